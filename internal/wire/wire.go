@@ -1,0 +1,83 @@
+// Package wire reads and writes Protobuf fields without reflection or copies.
+//
+// Generated messages allocate for every string and nested message, which costs
+// more than pricing an event does. Here a decoded string is a slice of the
+// input. The .proto files in schemas/ stay the definition, and tests hold every
+// codec to them.
+package wire
+
+import (
+	"errors"
+	"math"
+
+	"google.golang.org/protobuf/encoding/protowire"
+)
+
+// ErrMalformed means that the bytes are not a Protobuf message of the expected shape.
+var ErrMalformed = errors.New("malformed Protobuf message")
+
+func tag(b []byte, field int, kind protowire.Type) []byte {
+	if field < 16 {
+		return append(b, byte(field<<3)|byte(kind))
+	}
+	return protowire.AppendTag(b, protowire.Number(field), kind)
+}
+
+// Int appends an int32, int64 or enum field, unless it is zero.
+func Int[T ~uint8 | ~int | ~int32 | ~int64](b []byte, field int, v T) []byte {
+	if v == 0 {
+		return b
+	}
+	return protowire.AppendVarint(tag(b, field, protowire.VarintType), uint64(v))
+}
+
+// Signed appends a sint64 field, unless it is zero.
+func Signed[T ~int64](b []byte, field int, v T) []byte {
+	return Int(b, field, int64(protowire.EncodeZigZag(int64(v))))
+}
+
+// Float appends a double field, unless it is zero.
+func Float(b []byte, field int, v float64) []byte {
+	if v == 0 {
+		return b
+	}
+	return protowire.AppendFixed64(tag(b, field, protowire.Fixed64Type), math.Float64bits(v))
+}
+
+// Bool appends a bool field, unless it is false.
+func Bool(b []byte, field int, v bool) []byte {
+	if !v {
+		return b
+	}
+	return append(tag(b, field, protowire.VarintType), 1)
+}
+
+// String appends a string, bytes or already encoded message field, unless it is empty.
+func String[T ~string | ~[]byte](b []byte, field int, v T) []byte {
+	if len(v) == 0 {
+		return b
+	}
+	b = protowire.AppendVarint(tag(b, field, protowire.BytesType), uint64(len(v)))
+	return append(b, v...)
+}
+
+// Begin opens a nested message. Append its fields, then pass start to End.
+func Begin(b []byte, field int) (out []byte, start int) {
+	b = append(tag(b, field, protowire.BytesType), 0)
+	return b, len(b)
+}
+
+// End closes a nested message by writing its length.
+func End(b []byte, start int) []byte {
+	size := len(b) - start
+	if size < 0x80 {
+		b[start-1] = byte(size)
+		return b
+	}
+	// Begin left one byte for the length: make room for the others.
+	extra := protowire.SizeVarint(uint64(size)) - 1
+	b = append(b, make([]byte, extra)...)
+	copy(b[start+extra:], b[start:start+size])
+	protowire.AppendVarint(b[:start-1], uint64(size))
+	return b
+}

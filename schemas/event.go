@@ -1,0 +1,171 @@
+package schemas
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Kind is what an event is about.
+type Kind uint8
+
+// The kinds of event.
+const (
+	KindContract Kind = iota + 1
+	KindVehicle
+	KindClaim
+)
+
+var kindNames = []string{"", "contract", "vehicle", "claim"}
+
+// Type is what an event does. Within a kind, events with the same effective
+// date and recording time apply in the order of these constants.
+type Type uint8
+
+// The types of event.
+const (
+	TypeIssue Type = iota + 1
+	TypeRenew
+	TypeAmend
+	TypeCancel
+	TypeReinstate
+	TypeEnter
+	TypeExit
+	TypeUpdate
+	TypeValuation
+	TypeVoid
+)
+
+var typeNames = []string{"", "issue", "renew", "amend", "cancel", "reinstate", "enter", "exit", "update", "valuation", "void"}
+
+var typesOfKind = [...][]Type{
+	KindContract: {TypeIssue, TypeRenew, TypeAmend, TypeCancel, TypeReinstate, TypeVoid},
+	KindVehicle:  {TypeEnter, TypeExit, TypeUpdate, TypeVoid},
+	KindClaim:    {TypeValuation, TypeVoid},
+}
+
+func (k Kind) String() string { return nameOf(kindNames, int(k)) }
+
+// MarshalText writes the kind's name.
+func (k Kind) MarshalText() ([]byte, error) { return []byte(k.String()), nil }
+
+// UnmarshalText reads a kind's name.
+func (k *Kind) UnmarshalText(text []byte) error {
+	n, err := numberOf(kindNames, string(text))
+	*k = Kind(n)
+	return err
+}
+
+func (t Type) String() string { return nameOf(typeNames, int(t)) }
+
+// MarshalText writes the type's name.
+func (t Type) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
+
+// UnmarshalText reads a type's name.
+func (t *Type) UnmarshalText(text []byte) error {
+	n, err := numberOf(typeNames, string(text))
+	*t = Type(n)
+	return err
+}
+
+// Event is one version of a contract change, vehicle movement or claim
+// valuation. Kind, PolicyID and EventID are its identity; of several versions
+// the one recorded last stands.
+//
+// After filling one in by hand, call [Event.Normalize].
+type Event struct {
+	Kind       Kind
+	Type       Type
+	PolicyID   string
+	EventID    string
+	RecordedAt Instant
+	// Effective is the first day on which a contract or vehicle event holds.
+	Effective Date
+	// Attributes patch those of the policy or vehicle, or describe the claim.
+	Attributes Attributes
+
+	// Product, ClientID and Inception are read on an issue.
+	Product   string
+	ClientID  string
+	Inception Date
+	// Expiry ends the term that an issue or renewal starts.
+	Expiry Date
+	// Fleet says that Covers are rates per vehicle, each with its category.
+	Fleet bool
+	// Covers patch the policy's covers or rates.
+	Covers []Cover
+
+	// Plate names the vehicle of a movement or claim.
+	Plate string
+	VIN   string
+
+	ClaimID string
+	// Cover is the cover that a claim falls on.
+	Cover     string
+	Occurred  Date
+	Reported  Date
+	Valued    Date
+	Closed    bool
+	Paid      Cents
+	Reserve   Cents
+	Recovered Cents
+}
+
+// Incurred is what a claim is expected to cost as of this valuation.
+func (e *Event) Incurred() Cents { return e.Paid + e.Reserve - e.Recovered }
+
+// Cover is the annual premium of one cover, for a policy or for each vehicle of
+// a category.
+type Cover struct {
+	// Category is empty except in a fleet's rates.
+	Category string
+	// Name is empty only to remove a whole category.
+	Name        string
+	Premium     Cents
+	ListPremium Cents
+	// Removed makes a patch take the cover away.
+	Removed bool
+}
+
+// Compare orders covers by category and name, as events and policies hold them.
+func (c Cover) Compare(other Cover) int {
+	if c.Category != other.Category {
+		return cmp.Compare(c.Category, other.Category)
+	}
+	return cmp.Compare(c.Name, other.Name)
+}
+
+// Attribute is a named value, as text. In a patch, an empty value removes it.
+type Attribute struct {
+	Name  string
+	Value string
+}
+
+// Attributes are sorted by name, each name once.
+type Attributes []Attribute
+
+// Get is the value of an attribute, or empty if it is absent.
+func (a Attributes) Get(name string) string {
+	for i := range a {
+		if a[i].Name == name {
+			return a[i].Value
+		}
+	}
+	return ""
+}
+
+// AppendPatched appends to dst what a becomes under a patch.
+func (a Attributes) AppendPatched(dst, patch Attributes) Attributes {
+	dst = slices.Grow(dst, len(a)+len(patch))
+	for _, change := range patch {
+		for len(a) > 0 && a[0].Name <= change.Name {
+			if a[0].Name != change.Name {
+				dst = append(dst, a[0])
+			}
+			a = a[1:]
+		}
+		if change.Value != "" {
+			dst = append(dst, change)
+		}
+	}
+	return append(dst, a...)
+}

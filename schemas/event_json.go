@@ -1,0 +1,149 @@
+package schemas
+
+import (
+	"encoding/json"
+	"maps"
+	"slices"
+
+	"github.com/go-faster/jx"
+)
+
+// AppendJSON appends a normalised event as the one line that [ParseEvent] reads.
+func (e *Event) AppendJSON(b []byte) []byte {
+	var w jsonWriter
+	w.SetBytes(b)
+	w.ObjStart()
+	w.text("kind", e.Kind.String())
+	w.text("policy_id", e.PolicyID)
+	w.text("event_id", e.EventID)
+	w.text("recorded_at", e.RecordedAt.String())
+	w.text("type", e.Type.String())
+	w.text("effective", e.Effective.String())
+	w.text("expiry", e.Expiry.String())
+	w.text("product", e.Product)
+	w.text("client_id", e.ClientID)
+	w.text("inception", e.Inception.String())
+	w.text("plate", e.Plate)
+	w.text("vin", e.VIN)
+	if e.Type == TypeValuation {
+		w.valuation(e)
+	}
+	if len(e.Attributes) > 0 {
+		w.FieldStart("attributes")
+		w.attributes(e.Attributes)
+	}
+	if e.Fleet {
+		w.FieldStart("rates")
+		w.rates(e.Covers)
+	} else if len(e.Covers) > 0 {
+		w.FieldStart("covers")
+		w.covers(e.Covers)
+	}
+	w.ObjEnd()
+	return w.Bytes()
+}
+
+// MarshalJSON is [Event.AppendJSON].
+func (e Event) MarshalJSON() ([]byte, error) { return e.AppendJSON(nil), nil }
+
+// MarshalJSON writes an object, with null for a removal.
+func (a Attributes) MarshalJSON() ([]byte, error) {
+	var w jsonWriter
+	w.attributes(a)
+	return w.Bytes(), nil
+}
+
+// UnmarshalJSON reads an object of strings.
+func (a *Attributes) UnmarshalJSON(object []byte) error {
+	var values map[string]string
+	if err := json.Unmarshal(object, &values); err != nil {
+		return err
+	}
+	*a = nil
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		*a = append(*a, Attribute{Name: name, Value: values[name]})
+	}
+	return nil
+}
+
+type jsonWriter struct{ jx.Encoder }
+
+func (w *jsonWriter) text(name, value string) {
+	if value != "" {
+		w.FieldStart(name)
+		w.Str(value)
+	}
+}
+
+func (w *jsonWriter) amount(name string, amount Cents) {
+	var digits [24]byte
+	w.FieldStart(name)
+	w.Raw(amount.appendEuros(digits[:0]))
+}
+
+func (w *jsonWriter) valuation(e *Event) {
+	w.text("claim_id", e.ClaimID)
+	w.text("cover", e.Cover)
+	w.text("occurred", e.Occurred.String())
+	w.text("reported", e.Reported.String())
+	w.text("valued", e.Valued.String())
+	if e.Closed {
+		w.text("status", "closed")
+	} else {
+		w.text("status", "open")
+	}
+	w.amount("paid", e.Paid)
+	w.amount("reserve", e.Reserve)
+	if e.Recovered != 0 {
+		w.amount("recovered", e.Recovered)
+	}
+}
+
+func (w *jsonWriter) attributes(list Attributes) {
+	w.ObjStart()
+	for _, a := range list {
+		w.FieldStart(a.Name)
+		if a.Value == "" {
+			w.Null()
+		} else {
+			w.Str(a.Value)
+		}
+	}
+	w.ObjEnd()
+}
+
+func (w *jsonWriter) rates(list []Cover) {
+	w.ObjStart()
+	for len(list) > 0 {
+		n := 1
+		for n < len(list) && list[n].Category == list[0].Category {
+			n++
+		}
+		w.FieldStart(list[0].Category)
+		if list[0].Name == "" {
+			w.Null()
+		} else {
+			w.covers(list[:n])
+		}
+		list = list[n:]
+	}
+	w.ObjEnd()
+}
+
+func (w *jsonWriter) covers(list []Cover) {
+	w.ObjStart()
+	for _, cover := range list {
+		w.FieldStart(cover.Name)
+		if cover.Removed {
+			w.Null()
+			continue
+		}
+		w.ObjStart()
+		w.amount("premium", cover.Premium)
+		if cover.ListPremium != cover.Premium {
+			w.amount("list_premium", cover.ListPremium)
+		}
+		w.ObjEnd()
+	}
+	w.ObjEnd()
+}

@@ -1,0 +1,250 @@
+package schemas
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Limits on one event, all far above real use. They keep what is derived from
+// an event within one Kafka record.
+const (
+	MaxEventBytes = 1 << 20
+	maxNameBytes  = 256
+	maxValueBytes = 4096
+	maxAttributes = 500
+	maxCovers     = 2000
+)
+
+// Normalize validates the event and puts it in canonical form: defaults filled
+// in, lists sorted, plates stripped, and fields that its type does not use
+// cleared. Its error is a *[FieldError].
+func (e *Event) Normalize() error {
+	var c checker
+	if e.Kind == KindClaim && e.Type == 0 {
+		e.Type = TypeValuation
+	}
+	c.kindAndType(e)
+	c.name("policy_id", e.PolicyID)
+	c.name("event_id", e.EventID)
+	if c.err != nil {
+		return c.err
+	}
+	kept := Event{Kind: e.Kind, Type: e.Type, PolicyID: e.PolicyID, EventID: e.EventID, RecordedAt: e.RecordedAt}
+	if e.Type != TypeVoid {
+		kept.Attributes = c.attributes(e.Attributes)
+		switch e.Kind {
+		case KindContract:
+			c.contract(e, &kept)
+		case KindVehicle:
+			c.vehicle(e, &kept)
+		case KindClaim:
+			c.claim(e, &kept)
+		}
+	}
+	if c.err != nil {
+		return c.err
+	}
+	*e = kept
+	return nil
+}
+
+// NormalizePlate is a plate or VIN as it is compared: upper case, without
+// spaces or hyphens.
+func NormalizePlate(plate string) string {
+	return strings.Map(func(r rune) rune {
+		if r == '-' || unicode.IsSpace(r) || r >= utf8.RuneSelf && unicode.Is(unicode.Pd, r) {
+			return -1
+		}
+		return unicode.ToUpper(r)
+	}, plate)
+}
+
+// checker keeps the first fault found.
+type checker struct{ err *FieldError }
+
+func (c *checker) fail(field, format string, args ...any) {
+	if c.err == nil {
+		c.err = invalid(field, format, args...)
+	}
+}
+
+func (c *checker) kindAndType(e *Event) {
+	if e.Kind < KindContract || e.Kind > KindClaim {
+		c.fail("kind", "is required: contract, vehicle or claim")
+		return
+	}
+	if types := typesOfKind[e.Kind]; !slices.Contains(types, e.Type) {
+		names := make([]string, len(types))
+		for i, t := range types {
+			names[i] = t.String()
+		}
+		c.fail("type", "a %s event needs one of %s", e.Kind, strings.Join(names, ", "))
+	}
+}
+
+func (c *checker) contract(e, kept *Event) {
+	kept.Effective = c.date("effective", e.Effective)
+	if e.Type == TypeIssue {
+		kept.Product = c.name("product", e.Product)
+		kept.ClientID = c.optionalName("client_id", e.ClientID)
+		if e.Inception != 0 {
+			kept.Inception = c.date("inception", e.Inception)
+		}
+	}
+	if e.Type == TypeIssue || e.Type == TypeRenew {
+		if kept.Expiry = e.Expiry; e.Expiry == 0 && c.err == nil {
+			kept.Expiry = e.Effective.AddYears(1)
+		}
+		if kept.Expiry <= e.Effective {
+			c.fail("expiry", "%s is not after the effective date %s", e.Expiry, e.Effective)
+		}
+	} else if e.Expiry != 0 {
+		c.fail("expiry", "only an issue or a renewal sets the term; to move its end, send that event again, corrected")
+	}
+	kept.Fleet, kept.Covers = e.Fleet, c.covers(e.Covers, e.Fleet)
+}
+
+func (c *checker) vehicle(e, kept *Event) {
+	kept.Effective = c.date("effective", e.Effective)
+	kept.Plate = c.name("plate", NormalizePlate(e.Plate))
+	kept.VIN = c.optionalName("vin", NormalizePlate(e.VIN))
+}
+
+func (c *checker) claim(e, kept *Event) {
+	kept.ClaimID = c.name("claim_id", e.ClaimID)
+	kept.Cover = c.name("cover", e.Cover)
+	kept.Plate = c.optionalName("plate", NormalizePlate(e.Plate))
+	kept.Occurred = c.date("occurred", e.Occurred)
+	kept.Reported = c.date("reported", cmp.Or(e.Reported, e.Occurred))
+	kept.Valued = c.date("valued", cmp.Or(e.Valued, DateOf(e.RecordedAt.Time())))
+	if kept.Reported < kept.Occurred {
+		c.fail("reported", "%s is before the claim occurred, on %s", kept.Reported, kept.Occurred)
+	}
+	kept.Closed = e.Closed
+	kept.Paid = c.amount("paid", e.Paid)
+	kept.Reserve = c.amount("reserve", e.Reserve)
+	kept.Recovered = c.amount("recovered", e.Recovered)
+}
+
+func (c *checker) attributes(list Attributes) Attributes {
+	if len(list) > maxAttributes {
+		c.fail("attributes", "has %d entries; the limit is %d", len(list), maxAttributes)
+	}
+	slices.SortFunc(list, func(a, b Attribute) int { return cmp.Compare(a.Name, b.Name) })
+	for i, a := range list {
+		switch fault := nameFault(a.Name); {
+		case fault != "":
+			c.fail("attributes", "the name %s %s", quote(a.Name), fault)
+		case i > 0 && list[i-1].Name == a.Name:
+			c.fail("attributes."+a.Name, "appears twice")
+		case len(a.Value) > maxValueBytes:
+			c.fail("attributes."+a.Name, "is longer than the limit of %d bytes", maxValueBytes)
+		case !utf8.ValidString(a.Value):
+			c.fail("attributes."+a.Name, "is not valid UTF-8")
+		}
+	}
+	return list
+}
+
+func (c *checker) covers(list []Cover, fleet bool) []Cover {
+	if len(list) > maxCovers {
+		c.fail(coverPath(Cover{}, fleet), "has %d entries; the limit is %d", len(list), maxCovers)
+	}
+	slices.SortFunc(list, Cover.Compare)
+	for i, cover := range list {
+		field, reason := coverFault(cover, fleet)
+		if reason == "" && i > 0 && repeats(list[i-1], cover) {
+			reason = "appears twice"
+		}
+		if reason != "" {
+			c.fail(coverPath(cover, fleet)+field, "%s", reason)
+		}
+		if cover.Removed {
+			list[i].Premium, list[i].ListPremium = 0, 0
+		}
+	}
+	return list
+}
+
+// repeats reports whether a cover was already named, alone or with its whole category.
+func repeats(previous, cover Cover) bool {
+	return previous.Category == cover.Category && (previous.Name == cover.Name || previous.Name == "")
+}
+
+func coverFault(cover Cover, fleet bool) (field, reason string) {
+	const outOfRange = "must be between 0 and ten billion euros"
+	wholeCategory := fleet && cover.Removed && cover.Name == ""
+	switch {
+	case !fleet && cover.Category != "":
+		return "", "one event cannot hold both covers and rates"
+	case fleet && nameFault(cover.Category) != "":
+		return "", "the category " + nameFault(cover.Category)
+	case !wholeCategory && nameFault(cover.Name) != "":
+		return "", "the cover's name " + nameFault(cover.Name)
+	case cover.Premium < 0 || cover.Premium > MaxCents:
+		return ".premium", outOfRange
+	case cover.ListPremium < 0 || cover.ListPremium > MaxCents:
+		return ".list_premium", outOfRange
+	}
+	return "", ""
+}
+
+func coverPath(cover Cover, fleet bool) string {
+	path := "covers"
+	if fleet {
+		path = "rates"
+	}
+	for _, step := range []string{cover.Category, cover.Name} {
+		if nameFault(step) == "" {
+			path += "." + step
+		}
+	}
+	return path
+}
+
+func nameFault(name string) string {
+	switch {
+	case name == "":
+		return "is required"
+	case len(name) > maxNameBytes:
+		return "is longer than the limit of 256 bytes"
+	case !utf8.ValidString(name):
+		return "is not valid UTF-8"
+	case strings.ContainsFunc(name, unicode.IsControl):
+		return "holds a control character"
+	}
+	return ""
+}
+
+func (c *checker) name(field, name string) string {
+	if fault := nameFault(name); fault != "" {
+		c.fail(field, "%s", fault)
+	}
+	return name
+}
+
+func (c *checker) optionalName(field, name string) string {
+	if name == "" {
+		return ""
+	}
+	return c.name(field, name)
+}
+
+func (c *checker) date(field string, day Date) Date {
+	if day == 0 {
+		c.fail(field, "is required")
+	} else if day < FirstDate || day >= LastDate {
+		c.fail(field, "%s is outside the years 1900 to 2299", day)
+	}
+	return day
+}
+
+func (c *checker) amount(field string, amount Cents) Cents {
+	if amount < -MaxCents || amount > MaxCents {
+		c.fail(field, "%s is beyond the limit of %s euros", amount, MaxCents)
+	}
+	return amount
+}

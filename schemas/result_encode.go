@@ -1,0 +1,117 @@
+package schemas
+
+import "github.com/vigie-pricing/vigie/internal/wire"
+
+// AppendProto appends the Result message of vigie.proto.
+func (r *Result) AppendProto(b []byte) []byte {
+	var start int
+	b = wire.Int(b, 1, FormatVersion)
+	b = wire.String(b, 2, r.PolicyID)
+	b = wire.Int(b, 3, r.Version)
+	b = wire.Int(b, 4, r.KnownAt)
+	b = wire.String(b, 5, r.Unit)
+	for _, period := range r.Removed {
+		b = period.appendProto(b, 6)
+	}
+	for i := range r.Intervals {
+		b, start = wire.Begin(b, 7)
+		b = wire.End(r.Intervals[i].appendProto(b), start)
+	}
+	if r.Listing != nil {
+		b, start = wire.Begin(b, 8)
+		b = wire.End(wire.Bool(b, 1, r.Listing.Issued), start)
+	}
+	if r.Claim != nil {
+		b, start = wire.Begin(b, 9)
+		b = wire.End(r.Claim.appendProto(b), start)
+	}
+	if r.Conflict != nil {
+		b, start = wire.Begin(b, 10)
+		b = wire.End(r.Conflict.appendProto(b), start)
+	}
+	if r.Progress != nil {
+		b, start = wire.Begin(b, 11)
+		b = wire.End(wire.Int(wire.Int(b, 1, r.Progress.NextOffset), 2, r.Progress.Control), start)
+	}
+	return b
+}
+
+func (p Period) appendProto(b []byte, field int) []byte {
+	if p == (Period{}) {
+		return b
+	}
+	b, start := wire.Begin(b, field)
+	return wire.End(wire.Int(wire.Int(b, 1, p.From), 2, p.To), start)
+}
+
+func (p *Profile) appendProto(b []byte, field int) []byte {
+	b, start := wire.Begin(b, field)
+	b = wire.String(b, 1, p.Product)
+	b = wire.String(b, 2, p.ClientID)
+	b = wire.Int(b, 3, p.Inception)
+	b = p.Term.appendProto(b, 4)
+	b = wire.String(b, 5, p.Plate)
+	return wire.End(p.Attributes.appendProto(b, 6), start)
+}
+
+func (i *Interval) appendProto(b []byte) []byte {
+	b = i.Period.appendProto(b, 1)
+	b = i.Profile.appendProto(b, 2)
+	b = wire.Bool(b, 3, i.FleetOnly)
+	b = wire.Int(b, 4, i.Tariff)
+	for n := range i.Prices {
+		var start int
+		price := &i.Prices[n]
+		b, start = wire.Begin(b, 5)
+		b = price.appendProto(wire.String(b, 1, price.Cover), 2)
+		b = wire.End(wire.String(b, 3, price.UnpricedReason), start)
+	}
+	return b
+}
+
+func (a *Amounts) appendProto(b []byte, field int) []byte {
+	b, start := wire.Begin(b, field)
+	return wire.End(a.AppendProto(b), start)
+}
+
+// AppendProto appends the Amounts message of vigie.proto.
+func (a *Amounts) AppendProto(b []byte) []byte {
+	b = wire.Signed(b, 1, a.Premium)
+	b = wire.Signed(b, 2, a.ListPremium)
+	b = wire.Signed(b, 3, a.UnpricedPremium)
+	b = wire.Signed(b, 4, a.UnmodelledPremium)
+	b = wire.Signed(b, 5, a.TechnicalPrice)
+	b = wire.Signed(b, 6, a.ExpectedLoss)
+	return wire.Signed(b, 7, a.ExpectedNanoclaims)
+}
+
+func (c *Claim) appendProto(b []byte) []byte {
+	b = wire.String(b, 1, c.ClaimID)
+	b = wire.String(b, 2, c.Cover)
+	b = wire.Int(b, 3, c.Occurred)
+	b = wire.Int(b, 4, c.Reported)
+	b = wire.Int(b, 5, c.Standing)
+	b = c.Profile.appendProto(b, 6)
+	b = c.Details.appendProto(b, 7)
+	for _, v := range c.Valuations {
+		var start int
+		b, start = wire.Begin(b, 8)
+		b = wire.Int(b, 1, v.Valued)
+		b = wire.Bool(b, 2, v.Closed)
+		b = wire.Signed(b, 3, v.Paid)
+		b = wire.Signed(b, 4, v.Reserve)
+		b = wire.End(wire.Signed(b, 5, v.Recovered), start)
+	}
+	return b
+}
+
+func (c *Conflict) appendProto(b []byte) []byte {
+	b = wire.Int(b, 1, c.Kind)
+	b = wire.String(b, 2, c.EventID)
+	for i, event := range []*Event{c.Kept, c.Dropped} {
+		if event != nil {
+			b = wire.String(b, 3+i, event.AppendProto(nil))
+		}
+	}
+	return b
+}
