@@ -61,31 +61,6 @@ type Price struct {
 	UnpricedReason string `json:"unpriced_reason,omitempty"`
 }
 
-// Amounts are annual figures that add up over covers, units and policies.
-type Amounts struct {
-	Premium           Cents `json:"premium"`
-	ListPremium       Cents `json:"list_premium"`
-	UnpricedPremium   Cents `json:"unpriced_premium"`
-	UnmodelledPremium Cents `json:"unmodelled_premium"`
-	TechnicalPrice    Cents `json:"technical_price"`
-	ExpectedLoss      Cents `json:"expected_loss"`
-	// ExpectedNanoclaims is the expected number of claims, in billionths: sums of
-	// integers do not depend on their order.
-	ExpectedNanoclaims int64 `json:"expected_nanoclaims"`
-}
-
-// Add adds times copies of other; a negative number takes them away.
-func (a *Amounts) Add(other *Amounts, times int64) {
-	n := Cents(times)
-	a.Premium += n * other.Premium
-	a.ListPremium += n * other.ListPremium
-	a.UnpricedPremium += n * other.UnpricedPremium
-	a.UnmodelledPremium += n * other.UnmodelledPremium
-	a.TechnicalPrice += n * other.TechnicalPrice
-	a.ExpectedLoss += n * other.ExpectedLoss
-	a.ExpectedNanoclaims += times * other.ExpectedNanoclaims
-}
-
 // Listing says whether a policy exists: it does while an issue stands, even if
 // it never had a day in force.
 type Listing struct {

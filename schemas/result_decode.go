@@ -125,31 +125,6 @@ func (p *Price) unmarshalProto(message string) error {
 	return m.Err()
 }
 
-// UnmarshalProto reads an Amounts message.
-func (a *Amounts) UnmarshalProto(message string) error {
-	*a = Amounts{}
-	m := wire.Read(message)
-	for m.Next() {
-		switch amount := Cents(m.Signed()); m.Field {
-		case 1:
-			a.Premium = amount
-		case 2:
-			a.ListPremium = amount
-		case 3:
-			a.UnpricedPremium = amount
-		case 4:
-			a.UnmodelledPremium = amount
-		case 5:
-			a.TechnicalPrice = amount
-		case 6:
-			a.ExpectedLoss = amount
-		case 7:
-			a.ExpectedNanoclaims = m.Signed()
-		}
-	}
-	return m.Err()
-}
-
 func (c *Claim) unmarshalProto(message string) error {
 	m := wire.Read(message)
 	for m.Next() {

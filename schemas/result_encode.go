@@ -74,17 +74,6 @@ func (a *Amounts) appendProto(b []byte, field int) []byte {
 	return wire.End(a.AppendProto(b), start)
 }
 
-// AppendProto appends the Amounts message of vigie.proto.
-func (a *Amounts) AppendProto(b []byte) []byte {
-	b = wire.Signed(b, 1, a.Premium)
-	b = wire.Signed(b, 2, a.ListPremium)
-	b = wire.Signed(b, 3, a.UnpricedPremium)
-	b = wire.Signed(b, 4, a.UnmodelledPremium)
-	b = wire.Signed(b, 5, a.TechnicalPrice)
-	b = wire.Signed(b, 6, a.ExpectedLoss)
-	return wire.Signed(b, 7, a.ExpectedNanoclaims)
-}
-
 func (c *Claim) appendProto(b []byte) []byte {
 	b = wire.String(b, 1, c.ClaimID)
 	b = wire.String(b, 2, c.Cover)

@@ -1,0 +1,150 @@
+package tariff
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/vigie-pricing/vigie/internal/yamlfile"
+	"github.com/vigie-pricing/vigie/schemas"
+)
+
+// claimFilter picks the claims that a history variable counts.
+type claimFilter struct {
+	covers, exceptCovers []string
+	above                schemas.Cents
+}
+
+var claimFilterKeys = []string{"covers", "except_covers", "above"}
+
+func parseClaimFilter(f yamlfile.Fields) claimFilter {
+	filter := claimFilter{above: toCents(100 * notNegative.read(f.Optional("above"), 0))}
+	for _, item := range f.Optional("covers").Items() {
+		filter.covers = append(filter.covers, item.Text())
+	}
+	for _, item := range f.Optional("except_covers").Items() {
+		filter.exceptCovers = append(filter.exceptCovers, item.Text())
+	}
+	return filter
+}
+
+// within are the claims that occurred in a period. An accident that falls on
+// several covers appears once.
+func (f *claimFilter) within(claims []*schemas.Event, period schemas.Period) []*schemas.Event {
+	var kept []*schemas.Event
+	for _, claim := range claims {
+		if period.Holds(claim.Occurred) && claim.Incurred() > f.above &&
+			(f.covers == nil || slices.Contains(f.covers, claim.Cover)) && !slices.Contains(f.exceptCovers, claim.Cover) &&
+			!slices.ContainsFunc(kept, func(other *schemas.Event) bool { return other.ClaimID == claim.ClaimID }) {
+			kept = append(kept, claim)
+		}
+	}
+	return kept
+}
+
+func wholeYears(node yamlfile.Node, fallback int) int {
+	years := node.Float(float64(fallback))
+	if years < 1 || years > 100 || years != math.Trunc(years) {
+		node.Fail("must be a whole number of years, from 1 to 100")
+		return fallback
+	}
+	return int(years)
+}
+
+// numericAttribute is fallback when the attribute is absent.
+func numericAttribute(risk *Risk, name string, fallback float64) (number float64, fault string) {
+	text := risk.Attributes.Get(name)
+	if text == "" {
+		return fallback, ""
+	}
+	if number = parseNumber(text); math.IsNaN(number) {
+		return 0, fmt.Sprintf("%s %q is not a number", name, text)
+	}
+	return number, ""
+}
+
+// parseClaimCount counts the claims of the years before the term.
+func parseClaimCount(node yamlfile.Node) derivation {
+	f := node.Fields(append([]string{"years"}, claimFilterKeys...)...)
+	filter, years := parseClaimFilter(f), wholeYears(f.Required("years"), 1)
+	return func(risk *Risk) (string, string) {
+		window := schemas.Period{From: risk.Term.From.AddYears(-years), To: risk.Term.From}
+		return strconv.Itoa(len(filter.within(risk.Claims, window))), ""
+	}
+}
+
+// The French bonus-malus scale (coefficient de réduction-majoration).
+const (
+	bonusPerCleanYear  = 0.95
+	malusPerFault      = 1.25
+	malusPerShared     = 1.125
+	bestBonusMalus     = 0.5
+	worstBonusMalus    = 3.5
+	fullLiabilityShare = 100
+)
+
+func parseBonusMalus(node yamlfile.Node) derivation {
+	f := node.Fields(append([]string{"initial", "liability", "rounding"}, claimFilterKeys...)...)
+	filter, initial := parseClaimFilter(f), f.Optional("initial").Text()
+	liability := cmp.Or(f.Optional("liability").Text(), "liability")
+	truncate := f.Optional("rounding").OneOf("truncate", "none") == "truncate"
+	step := func(coefficient, by float64) float64 {
+		if coefficient *= by; truncate {
+			coefficient = math.Floor(coefficient*100+1e-9) / 100
+		}
+		return min(max(coefficient, bestBonusMalus), worstBonusMalus)
+	}
+	return func(risk *Risk) (string, string) {
+		coefficient, fault := numericAttribute(risk, initial, 1)
+		if fault != "" {
+			return "", fault
+		}
+		for year := 0; risk.Since.AddYears(year) < risk.Term.From; year++ {
+			end := risk.Since.AddYears(year + 1)
+			clean := end <= risk.Term.From
+			for _, claim := range filter.within(risk.Claims, schemas.Period{From: risk.Since.AddYears(year), To: min(end, risk.Term.From)}) {
+				// A claim that states no share counts as wholly at fault.
+				switch share := parseNumber(claim.Attributes.Get(liability)); {
+				case share <= 0:
+				case share < fullLiabilityShare:
+					coefficient, clean = step(coefficient, malusPerShared), false
+				default:
+					coefficient, clean = step(coefficient, malusPerFault), false
+				}
+			}
+			if clean {
+				coefficient = step(coefficient, bonusPerCleanYear)
+			}
+		}
+		return formatNumber(math.Round(coefficient*1e6) / 1e6), ""
+	}
+}
+
+// parseShrinkingDeductible gives the deductible, halved for good once the first
+// years have passed without a claim.
+func parseShrinkingDeductible(node yamlfile.Node) derivation {
+	f := node.Fields(append([]string{"deductible", "years", "minimum", "contents", "large_contents", "large_minimum"}, claimFilterKeys...)...)
+	filter, years := parseClaimFilter(f), wholeYears(f.Optional("years"), 2)
+	attribute, contentsAttribute := f.Required("deductible").Text(), f.Optional("contents").Text()
+	minimum := notNegative.read(f.Optional("minimum"), 380)
+	largeContents := notNegative.read(f.Optional("large_contents"), 750_000)
+	largeMinimum := notNegative.read(f.Optional("large_minimum"), 750)
+	return func(risk *Risk) (string, string) {
+		deductible, fault := numericAttribute(risk, attribute, math.NaN())
+		contents, contentsFault := numericAttribute(risk, contentsAttribute, 0)
+		if fault = cmp.Or(fault, contentsFault); fault != "" || math.IsNaN(deductible) {
+			return "", fault
+		}
+		least := minimum
+		if contents > largeContents {
+			least = largeMinimum
+		}
+		first := schemas.Period{From: risk.Since, To: risk.Since.AddYears(years)}
+		if deductible >= least && first.To <= risk.Term.From && len(filter.within(risk.Claims, first)) == 0 {
+			deductible /= 2
+		}
+		return formatNumber(deductible), ""
+	}
+}

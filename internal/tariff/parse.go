@@ -1,0 +1,308 @@
+package tariff
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/vigie-pricing/vigie/internal/yamlfile"
+	"github.com/vigie-pricing/vigie/schemas"
+)
+
+// OpenTable gives the content of a lookup table that a tariff names.
+type OpenTable func(name string) ([]byte, error)
+
+// Parse compiles a YAML or JSON tariff. open may be nil when there are no lookup
+// tables. The error is [yamlfile.Faults].
+func Parse(text []byte, open OpenTable) (*Tariff, error) {
+	doc, root := yamlfile.Parse(text)
+	if err := doc.Err(); err != nil {
+		return nil, err
+	}
+	text, _ = yamlfile.Decode(text)
+	p := parser{tariff: &Tariff{Source: Source{Text: string(text)}}, open: open, inputs: map[string]*input{}}
+	p.file(root)
+	if err := doc.Err(); err != nil {
+		return nil, err
+	}
+	p.seal()
+	return p.tariff, nil
+}
+
+// Compile is [Parse] for a source that carries its tables.
+func (s Source) Compile() (*Tariff, error) {
+	return Parse([]byte(s.Text), func(name string) ([]byte, error) {
+		if table, ok := s.Tables[name]; ok {
+			return table, nil
+		}
+		return nil, errors.New("it was not sent with the tariff")
+	})
+}
+
+type parser struct {
+	tariff  *Tariff
+	open    OpenTable
+	inputs  map[string]*input
+	factors []*factor
+}
+
+func (p *parser) file(root yamlfile.Node) {
+	t := p.tariff
+	f := root.Fields("product", "valid_from", "description", "cost_date", "form", "loadings", "bounds", "variables", "covers")
+	if t.Product = f.Required("product").Text(); t.Product == "" && f.IsMapping() {
+		f.Optional("product").Fail("is required")
+	}
+	t.ValidFrom = f.Required("valid_from").Date()
+	t.costDate = f.Optional("cost_date").Date()
+	f.Optional("description").Text()
+	t.Additive = f.Optional("form").OneOf("multiplicative", "additive") == "additive"
+	t.Bounds = parseBounds(f.Optional("bounds"))
+	for _, entry := range f.Optional("variables").Entries() {
+		p.input(entry.Name).derive = p.variable(entry.Value)
+	}
+	p.loadings(f.Optional("loadings"))
+	covers := f.Required("covers")
+	for _, entry := range covers.Entries() {
+		t.covers = append(t.covers, p.cover(entry))
+	}
+	if covers.IsMapping() && len(t.covers) == 0 {
+		covers.Fail("needs at least one cover")
+	}
+}
+
+func parseBounds(node yamlfile.Node) Bounds {
+	f := node.Fields("target", "floor", "ceiling", "decline_below")
+	var b Bounds
+	b.Target = positive.read(f.Optional("target"), DefaultBounds.Target)
+	b.Floor = notNegative.read(f.Optional("floor"), min(DefaultBounds.Floor, b.Target))
+	b.Ceiling = positive.read(f.Optional("ceiling"), max(DefaultBounds.Ceiling, b.Target))
+	b.DeclineBelow = notNegative.read(f.Optional("decline_below"), min(DefaultBounds.DeclineBelow, b.Floor))
+	if !slices.IsSorted([]float64{b.DeclineBelow, b.Floor, b.Target, b.Ceiling}) {
+		node.Fail("must have decline_below <= floor <= target <= ceiling")
+	}
+	return b
+}
+
+func (p *parser) loadings(node yamlfile.Node) {
+	f := node.Fields(loadingNames[:]...)
+	var worst loadings
+	for i, name := range loadingNames {
+		allowed := notNegative
+		switch i {
+		case tax:
+			allowed = belowOne
+		case reinsurance, investment:
+			allowed = anyNumber
+		}
+		p.tariff.loadings[i] = p.rate(f.Optional(name), 0, allowed)
+		least, most := p.tariff.loadings[i].extremes()
+		if worst[i] = most; i == investment {
+			worst[i] = least
+		}
+	}
+	// 0.7 + 0.2 + 0.1 falls just short of 1 in floating point.
+	if v := worst.variable(); v >= 1-1e-9 {
+		node.Fail("commission + expenses + reinsurance + capital / (1 - tax) - investment reaches %.4g; it must stay below 1", v)
+	}
+}
+
+func (p *parser) cover(entry yamlfile.Entry) cover {
+	c := cover{name: entry.Name}
+	f := entry.Value.Fields("components", "large_loss", "development", "inflation", "frequency_shock", "severity_shock", "loss_ratio")
+	if ratio := f.Optional("loss_ratio"); ratio.Present() {
+		if len(entry.Value.Entries()) > 1 {
+			ratio.Fail("an unmodelled cover has a loss_ratio and nothing else")
+		}
+		c.lossRatio = notNegative.read(ratio, 0)
+		return c
+	}
+	for _, part := range f.Optional("components").Entries() {
+		c.components = append(c.components, p.component(part))
+	}
+	if len(c.components) == 0 {
+		entry.Value.Fail("needs components, or a loss_ratio")
+	}
+	c.largeLoss = p.rate(f.Optional("large_loss"), 1, notNegative)
+	c.development = p.rate(f.Optional("development"), 1, notNegative)
+	c.frequencyShock = p.rate(f.Optional("frequency_shock"), 1, notNegative)
+	c.severityShock = p.rate(f.Optional("severity_shock"), 1, notNegative)
+	c.inflation = p.inflation(f.Optional("inflation"))
+	return c
+}
+
+func (p *parser) component(entry yamlfile.Entry) component {
+	f := entry.Value.Fields("frequency", "severity", "natural_event")
+	if !entry.Value.Present() {
+		entry.Value.Fail("needs a frequency and a severity")
+	}
+	c := component{name: entry.Name, frequency: p.model(f.Required("frequency")), severity: p.model(f.Required("severity"))}
+	if natural := f.Optional("natural_event"); natural.Present() {
+		own := natural.Fields("adjustment", "inflation")
+		c.natural = true
+		c.adjustment = p.rate(own.Optional("adjustment"), 1, notNegative)
+		c.inflation = p.inflation(own.Optional("inflation"))
+	}
+	return c
+}
+
+func (p *parser) inflation(node yamlfile.Node) rate {
+	r := p.rate(node, 0, aboveMinusOne)
+	if r != (rate{}) && p.tariff.costDate == 0 {
+		node.Fail("needs the tariff's cost_date, the day on which its costs are stated")
+	}
+	return r
+}
+
+func (p *parser) model(node yamlfile.Node) model {
+	f := node.Fields("base", "factors")
+	m := model{base: notNegative.read(f.Required("base"), 0)}
+	for _, entry := range f.Optional("factors").Entries() {
+		m.factors = append(m.factors, p.namedFactor(entry, notNegative))
+	}
+	return m
+}
+
+// rate reads a number, or {variable: factor}.
+func (p *parser) rate(node yamlfile.Node, fallback float64, allowed numbers) rate {
+	if !node.IsMapping() {
+		return rate{constant: allowed.read(node, fallback)}
+	}
+	entries := node.Entries()
+	if len(entries) != 1 {
+		node.Fail("must be a number, or one variable with its levels or bands")
+		return rate{constant: fallback}
+	}
+	return rate{by: p.namedFactor(entries[0], allowed)}
+}
+
+func (p *parser) namedFactor(entry yamlfile.Entry, allowed numbers) *factor {
+	names := strings.Split(entry.Name, "*")
+	for i := range names {
+		names[i] = strings.TrimSpace(names[i])
+	}
+	if len(names) > 2 || slices.Contains(names, "") {
+		entry.Key.Fail("a factor is named after one variable, or two as in zone*vehicle_age")
+	}
+	return p.factor(entry.Value, names, allowed)
+}
+
+func (p *parser) factor(node yamlfile.Node, names []string, allowed numbers) *factor {
+	f := &factor{name: strings.Join(names, "*"), input: p.input(names[0])}
+	p.factors = append(p.factors, f)
+	fields := node.Fields("levels", "bands", "curve", "missing", "other")
+	shapes := 0
+	for s, name := range shapeNames {
+		if fields.Optional(name).Present() {
+			f.shape = shape(s)
+			shapes++
+		}
+	}
+	if shapes != 1 {
+		node.Fail("needs exactly one of levels, bands and curve")
+		return f
+	}
+	readCell := func(label string, node yamlfile.Node) *cell {
+		if !node.Present() {
+			node.Fail("needs a number")
+		}
+		if len(names) > 1 && f.shape != byCurve && node.IsMapping() {
+			return &cell{label: label, inner: p.factor(node, names[1:], allowed)}
+		}
+		return &cell{label: label, number: allowed.read(node, 0)}
+	}
+	f.readCells(fields.Optional(shapeNames[f.shape]), readCell)
+	if missing := fields.Optional("missing"); missing.Present() {
+		f.missing = readCell("missing", missing)
+	}
+	if other := fields.Optional("other"); other.Present() {
+		if f.other = readCell("other", other); f.shape == byCurve {
+			other.Fail("has no use on a curve, which is flat beyond its ends")
+		}
+	}
+	return f
+}
+
+func (f *factor) readCells(node yamlfile.Node, readCell func(string, yamlfile.Node) *cell) {
+	in, seen := f.input, map[string]bool{}
+	for _, entry := range node.Entries() {
+		c := readCell(levelText(entry.Key), entry.Value)
+		if f.shape != byLevel {
+			c.bound = entry.Key.Float(0)
+			c.label, in.numeric = formatNumber(c.bound), true
+		}
+		if seen[c.label] {
+			entry.Key.Fail("%q appears twice", c.label)
+		}
+		seen[c.label] = true
+		if _, known := in.levels[c.label]; f.shape == byLevel && !known {
+			in.levels[c.label] = len(in.levels)
+		} else if f.shape == byBand {
+			in.bounds = append(in.bounds, c.bound)
+		}
+		f.cells = append(f.cells, c)
+	}
+	if len(f.cells) == 0 && f.shape != byLevel {
+		node.Fail("needs at least one entry")
+	}
+	slices.SortStableFunc(f.cells, func(a, b *cell) int { return cmp.Compare(a.bound, b.bound) })
+}
+
+// levelText is the text that a level matches: 5.0 is "5", as in events, but a
+// code such as 01 keeps its zero.
+func levelText(node yamlfile.Node) string {
+	text := node.Text()
+	if number, ok := schemas.NumberText(text); ok && node.IsPlainNumber() && strings.Contains(text, ".") {
+		return number
+	}
+	return text
+}
+
+func (p *parser) input(name string) *input {
+	if p.inputs[name] == nil {
+		p.inputs[name] = &input{name: name, slot: len(p.tariff.inputs), levels: map[string]int{}}
+		p.tariff.inputs = append(p.tariff.inputs, p.inputs[name])
+	}
+	return p.inputs[name]
+}
+
+func (p *parser) seal() {
+	t := p.tariff
+	for _, in := range t.inputs {
+		in.seal()
+		if in.derive != nil {
+			t.reported = append(t.reported, reported{name: in.name, slot: in.slot})
+		}
+		if len(in.bounds) > 0 {
+			t.reported = append(t.reported, reported{name: "band(" + in.name + ")", slot: in.slot, band: true})
+		}
+	}
+	slices.SortFunc(t.reported, func(a, b reported) int { return cmp.Compare(a.name, b.name) })
+	for _, f := range p.factors {
+		f.seal()
+	}
+}
+
+// numbers is the range that a setting allows.
+type numbers struct {
+	least, below float64
+	rule         string
+}
+
+var (
+	anyNumber     = numbers{math.Inf(-1), math.Inf(1), ""}
+	notNegative   = numbers{0, math.Inf(1), "cannot be negative"}
+	positive      = numbers{math.SmallestNonzeroFloat64, math.Inf(1), "must be above 0"}
+	belowOne      = numbers{0, 1, "must be at least 0 and below 1; 25% is 0.25"}
+	aboveMinusOne = numbers{math.Nextafter(-1, 0), math.Inf(1), "must be above -1"}
+)
+
+func (n numbers) read(node yamlfile.Node, fallback float64) float64 {
+	number := node.Float(fallback)
+	if number < n.least || number >= n.below {
+		node.Fail("%s", n.rule)
+		return fallback
+	}
+	return number
+}

@@ -1,0 +1,102 @@
+package tariff
+
+import (
+	"math"
+
+	"github.com/vigie-pricing/vigie/schemas"
+)
+
+// Risk is one unit in one term.
+type Risk struct {
+	Attributes schemas.Attributes
+	Term       schemas.Period
+	// Since is the day on which the unit joined the book, and Claims the current
+	// valuation of each of its claims. Only history variables read them.
+	Since  schemas.Date
+	Claims []*schemas.Event
+	// Derived says that Attributes already hold the tariff's variables, as those
+	// of a published result do.
+	Derived bool
+}
+
+// Rater prices one risk after another, reusing its memory. The zero value is
+// ready; it is not safe for concurrent use.
+type Rater struct {
+	tariff *Tariff
+	risk   Risk
+	values []value
+	// trendYears run from the tariff's cost date to the middle of the term.
+	trendYears float64
+	// failed is the first factor that had no number, since it was last cleared.
+	failed *factor
+
+	patch    schemas.Attributes
+	loadings loadings
+	losses   []loss
+}
+
+// Load readies the rater for a risk under a tariff, which may be nil.
+func (r *Rater) Load(t *Tariff, risk Risk) {
+	r.tariff, r.risk, r.values = t, risk, r.values[:0]
+	if t == nil {
+		return
+	}
+	const daysPerYear = 365.25
+	r.trendYears = (float64(risk.Term.From-t.costDate) + float64(risk.Term.Days())/2) / daysPerYear
+	for _, in := range t.inputs {
+		if in.derive == nil || risk.Derived {
+			r.values = append(r.values, in.classify(risk.Attributes.Get(in.name), ""))
+		} else {
+			r.values = append(r.values, in.classify(in.derive(&r.risk)))
+		}
+	}
+}
+
+// AppendAttributes appends the risk's attributes, with the tariff's variables and bands.
+func (r *Rater) AppendAttributes(dst schemas.Attributes) schemas.Attributes {
+	r.patch = r.patch[:0]
+	if r.tariff != nil {
+		for _, out := range r.tariff.reported {
+			v := &r.values[out.slot]
+			text := v.text
+			if out.band && math.IsNaN(v.number) {
+				text = ""
+			} else if out.band {
+				text = r.tariff.inputs[out.slot].labels[v.band]
+			}
+			r.patch = append(r.patch, schemas.Attribute{Name: out.name, Value: text})
+		}
+	}
+	return r.risk.Attributes.AppendPatched(dst, r.patch)
+}
+
+func (r *Rater) factor(f *factor) float64 {
+	number, failed := f.evaluate(r.values)
+	if failed != nil && r.failed == nil {
+		r.failed = failed
+	}
+	return number
+}
+
+func (r *Rater) rate(rate rate) float64 {
+	if rate.by == nil {
+		return rate.constant
+	}
+	return r.factor(rate.by)
+}
+
+func (r *Rater) model(m *model) float64 {
+	product := m.base
+	for _, f := range m.factors {
+		product *= r.factor(f)
+	}
+	return product
+}
+
+func (r *Rater) trend(inflation rate) float64 {
+	yearly := r.rate(inflation)
+	if yearly == 0 {
+		return 1
+	}
+	return math.Exp(r.trendYears * math.Log1p(yearly))
+}
