@@ -25,7 +25,35 @@ type Result struct {
 	Listing  *Listing  `json:"listing,omitempty"`
 	Claim    *Claim    `json:"claim,omitempty"`
 	Conflict *Conflict `json:"conflict,omitempty"`
+	// Change is on the last result of each version that changed the policy.
+	Change   *Change   `json:"change,omitempty"`
 	Progress *Progress `json:"progress,omitempty"`
+}
+
+// Change sums up what one event or tariff did to a policy.
+type Change struct {
+	// The cause is an event, with Kind, Type and EventID, or the tariff
+	// published under the number Tariff.
+	Kind    Kind   `json:"kind,omitempty"`
+	Type    Type   `json:"type,omitempty"`
+	EventID string `json:"event_id,omitempty"`
+	Tariff  int64  `json:"tariff,omitempty"`
+	// Effective is the event's effective date, the claim's date of occurrence,
+	// or the tariff's first day. For a void it is that of the event withdrawn.
+	Effective Date `json:"effective"`
+	// Before and After are the whole policy on that day.
+	Before Totals `json:"before"`
+	After  Totals `json:"after"`
+}
+
+// Totals are the main annual figures of a policy on one day.
+type Totals struct {
+	Units           int64 `json:"units"`
+	Premium         Cents `json:"premium"`
+	ListPremium     Cents `json:"list_premium"`
+	UnpricedPremium Cents `json:"unpriced_premium"`
+	TechnicalPrice  Cents `json:"technical_price"`
+	ExpectedLoss    Cents `json:"expected_loss"`
 }
 
 // Profile is what reports group and filter by.

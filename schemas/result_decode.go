@@ -39,6 +39,53 @@ func (r *Result) UnmarshalProto(message string) error {
 			offset, control, err := twoNumbers(m.Text())
 			r.Progress = &Progress{NextOffset: offset, Control: control}
 			m.Check(err)
+		case 12:
+			r.Change = new(Change)
+			m.Check(r.Change.unmarshalProto(m.Text()))
+		}
+	}
+	return m.Err()
+}
+
+func (c *Change) unmarshalProto(message string) error {
+	m := wire.Read(message)
+	for m.Next() {
+		switch m.Field {
+		case 1:
+			c.Kind = Kind(m.Int())
+		case 2:
+			c.Type = Type(m.Int())
+		case 3:
+			c.EventID = m.Text()
+		case 4:
+			c.Tariff = m.Int()
+		case 5:
+			c.Effective = Date(m.Int())
+		case 6:
+			m.Check(c.Before.unmarshalProto(m.Text()))
+		case 7:
+			m.Check(c.After.unmarshalProto(m.Text()))
+		}
+	}
+	return m.Err()
+}
+
+func (t *Totals) unmarshalProto(message string) error {
+	m := wire.Read(message)
+	for m.Next() {
+		switch amount := Cents(m.Signed()); m.Field {
+		case 1:
+			t.Units = m.Signed()
+		case 2:
+			t.Premium = amount
+		case 3:
+			t.ListPremium = amount
+		case 4:
+			t.UnpricedPremium = amount
+		case 5:
+			t.TechnicalPrice = amount
+		case 6:
+			t.ExpectedLoss = amount
 		}
 	}
 	return m.Err()

@@ -33,7 +33,31 @@ func (r *Result) AppendProto(b []byte) []byte {
 		b, start = wire.Begin(b, 11)
 		b = wire.End(wire.Int(wire.Int(b, 1, r.Progress.NextOffset), 2, r.Progress.Control), start)
 	}
+	if r.Change != nil {
+		b = r.Change.AppendToResult(b)
+	}
 	return b
+}
+
+// AppendToResult adds the change to an encoded result that has none.
+func (c *Change) AppendToResult(result []byte) []byte {
+	b, start := wire.Begin(result, 12)
+	b = wire.Int(b, 1, c.Kind)
+	b = wire.Int(b, 2, c.Type)
+	b = wire.String(b, 3, c.EventID)
+	b = wire.Int(b, 4, c.Tariff)
+	b = wire.Int(b, 5, c.Effective)
+	return wire.End(c.After.appendProto(c.Before.appendProto(b, 6), 7), start)
+}
+
+func (t *Totals) appendProto(b []byte, field int) []byte {
+	b, start := wire.Begin(b, field)
+	b = wire.Signed(b, 1, t.Units)
+	b = wire.Signed(b, 2, t.Premium)
+	b = wire.Signed(b, 3, t.ListPremium)
+	b = wire.Signed(b, 4, t.UnpricedPremium)
+	b = wire.Signed(b, 5, t.TechnicalPrice)
+	return wire.End(wire.Signed(b, 6, t.ExpectedLoss), start)
 }
 
 func (p Period) appendProto(b []byte, field int) []byte {

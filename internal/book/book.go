@@ -1,0 +1,195 @@
+// Package book prices the policies of one partition. It is the pricer's pure
+// core: the results are a function of the log, with no clock and no I/O beyond
+// the [Stores] that it is given.
+//
+// The caller passes each record of the partition to [Book.Apply] in order,
+// calls [Book.Sweep] while [Book.Unsettled] says that a restatement is under
+// way, and calls [Book.Flush] before it makes the stores durable. How those
+// calls interleave changes the order of results, never their content.
+package book
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/vigie-pricing/vigie/internal/records"
+	"github.com/vigie-pricing/vigie/internal/tariff"
+	"github.com/vigie-pricing/vigie/schemas"
+	"github.com/vigie-pricing/vigie/state"
+)
+
+// Stores holds the rows of a partition's policies.
+type Stores interface {
+	// Open gives a policy's store, which is valid until the next Flush. The empty
+	// id is the book's own.
+	Open(policyID string) (state.Store, error)
+	// List gives, in byte order, the ids that follow after. It may leave out
+	// policies newer than the offset that Sweep was given.
+	List(after string, limit int) ([]string, error)
+}
+
+// Output takes a book's results.
+type Output interface {
+	// Wants reports whether the results of a version still have to be published.
+	Wants(version int64) bool
+	// Emit takes an encoded [schemas.Result], and copies it.
+	Emit(policyID string, result []byte)
+}
+
+// The book's tables, beside those of package state. Their messages are defined
+// in schemas/internal.proto.
+const (
+	headTable        = 'H' // in the book's own store
+	publicationTable = 'P' // in the book's own store, by offset
+	restatedTable    = 'R' // the last publication that a policy was restated for out of turn
+	totalsTable      = 'T' // by day, the change in a fleet's totals
+)
+
+// Book is the policies of one partition. It is not safe for concurrent use.
+type Book struct {
+	stores  Stores
+	library *tariff.Library
+	head    head
+	// settled are the tariffs that every policy is priced under, and pending the
+	// publications that some policies have still to be restated for.
+	settled tariff.Set
+	pending []publication
+
+	kept   keptPolicies
+	folder state.Folder
+	differ differ
+}
+
+// Open reads a book from its stores, which may be empty.
+func Open(stores Stores, library *tariff.Library) (*Book, error) {
+	b := &Book{stores: stores, library: library, kept: keptPolicies{}}
+	b.folder.ReadsHistory = b.readsHistory
+	return b, b.load()
+}
+
+// Apply takes the record at an offset of policy-events.
+func (b *Book) Apply(offset int64, policyID, record string, out Output) error {
+	entry, err := records.DecodeEntry(record)
+	if err != nil {
+		return err
+	}
+	// Several ingest processes stamp one partition, and their clocks differ.
+	b.head.knownAt = max(b.head.knownAt, entry.KnownAt)
+	if entry.Number != 0 {
+		return b.publish(offset, entry)
+	}
+	if policyID == "" {
+		return fmt.Errorf("%w: an event has no key", state.ErrCorrupt)
+	}
+	p, err := b.open(policyID)
+	if err != nil {
+		return err
+	}
+	if len(b.pending) > 0 {
+		if err := b.restateOutOfTurn(p, out); err != nil {
+			return err
+		}
+	}
+	change, err := b.folder.Apply(p.Policy, p.store, entry.Event)
+	if err != nil {
+		return err
+	}
+	tariffs := b.Tariffs()
+	return b.settle(p, &revision{
+		version: offset, knownAt: b.head.knownAt, cause: causeOf(change), conflict: change.Conflict,
+		before: side{&change.Before, tariffs}, after: side{&change.After, tariffs},
+	}, out)
+}
+
+func causeOf(change *state.Change) schemas.Change {
+	e, dated := change.Event, change.Event
+	if e.Type == schemas.TypeVoid && change.Replaced != nil {
+		dated = change.Replaced
+	}
+	return schemas.Change{Kind: e.Kind, Type: e.Type, EventID: e.EventID, Effective: max(dated.Effective, dated.Occurred)}
+}
+
+// Tariffs are the latest that the book has met.
+func (b *Book) Tariffs() tariff.Set {
+	if len(b.pending) > 0 {
+		return b.pending[len(b.pending)-1].after
+	}
+	return b.settled
+}
+
+func (b *Book) readsHistory(product string) bool {
+	for i := range b.pending {
+		if b.pending[i].after.UsesHistory(product) {
+			return true
+		}
+	}
+	return b.settled.UsesHistory(product)
+}
+
+// Progress is the marker that may follow all results so far.
+func (b *Book) Progress(nextOffset int64) *schemas.Result {
+	progress := &schemas.Progress{NextOffset: nextOffset, Control: b.head.control}
+	if len(b.pending) > 0 {
+		progress.Control = b.pending[0].Number - 1
+	}
+	return &schemas.Result{Version: nextOffset - 1, KnownAt: b.head.knownAt, Progress: progress}
+}
+
+// Flush writes to the stores all that the book has so far kept in memory.
+func (b *Book) Flush() error {
+	for id, p := range b.kept {
+		if !p.totals.dirty {
+			continue
+		}
+		store, err := b.stores.Open(id)
+		if err != nil {
+			return err
+		}
+		if err := p.totals.flush(store); err != nil {
+			return err
+		}
+	}
+	b.kept.trim()
+	return b.saveHead()
+}
+
+// policy is a policy that is open for one event.
+type policy struct {
+	*state.Policy
+	id    string
+	store state.Store
+	// kept is nil for a short history, which is cheaper to fold than to keep.
+	kept *keptPolicy
+}
+
+func (b *Book) open(id string) (*policy, error) {
+	store, err := b.stores.Open(id)
+	if err != nil {
+		return nil, err
+	}
+	p := &b.differ.policy
+	*p = policy{id: id, store: store, kept: b.kept[id]}
+	if p.kept != nil && p.kept.policy != nil {
+		p.Policy, p.kept.used = p.kept.policy, true
+		return p, nil
+	}
+	if p.Policy, err = b.folder.Open(store); err != nil || !p.Lasting() {
+		return p, err
+	}
+	b.keep(p).policy = p.Policy
+	return p, nil
+}
+
+func (b *Book) keep(p *policy) *keptPolicy {
+	if p.kept == nil {
+		p.kept = &keptPolicy{used: true}
+		b.kept[strings.Clone(p.id)] = p.kept
+	}
+	return p.kept
+}
+
+// totalsOf are the dated totals of a policy's vehicles.
+func (b *Book) totalsOf(p *policy) (*totals, error) {
+	t := &b.keep(p).totals
+	return t, t.load(p.store)
+}

@@ -1,0 +1,61 @@
+package state
+
+import "github.com/vigie-pricing/vigie/schemas"
+
+// Change is what one event did. It is valid until its [Folder] is used again.
+type Change struct {
+	// Event is the event received, and Replaced the version that stood before it, if any.
+	Event, Replaced *schemas.Event
+	// Before and After picture the same part of the policy. Both are empty when
+	// the event is a repeat or is out of date.
+	Before, After Picture
+	// Conflict is set when a conflict on this event's identity began, changed or ended.
+	Conflict *schemas.Conflict
+}
+
+// Picture is part of a policy, from some day on.
+type Picture struct {
+	// Issued says that the policy has a standing issue.
+	Issued bool
+	// Units are in order of key, and Claims in order of claim id and cover.
+	Units  []Unit
+	Claims []Claim
+}
+
+// Unit is the policy itself, under an empty key, or a vehicle, under the least
+// of its plates.
+type Unit struct {
+	Key string
+	// Spans are the days in force, in order.
+	Spans []Span
+}
+
+// Span is a run of days over which nothing about a unit changes.
+type Span struct {
+	schemas.Period
+	Risk
+	Covers []schemas.Cover
+	// FleetOnly marks a fleet that holds no cover itself, and so is no unit.
+	FleetOnly bool
+}
+
+// Risk is what a tariff may ask about a unit.
+type Risk struct {
+	schemas.Profile
+	// Since is the policy's inception, or the vehicle's first entry.
+	Since schemas.Date
+	// History is the current valuation of each of the unit's claims. It is filled
+	// in only where [Folder.ReadsHistory] asks for it.
+	History []*schemas.Event
+}
+
+// Claim is one claim on one cover, placed on the unit that it fell on.
+type Claim struct {
+	// Valuations are in order, so the last is current. There is at least one.
+	Valuations []*schemas.Event
+	Standing   schemas.Standing
+	Risk
+}
+
+// Current is the claim's latest valuation.
+func (c *Claim) Current() *schemas.Event { return c.Valuations[len(c.Valuations)-1] }

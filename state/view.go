@@ -1,0 +1,150 @@
+package state
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/vigie-pricing/vigie/internal/wire"
+	"github.com/vigie-pricing/vigie/schemas"
+)
+
+// view is the part of a policy that has been read for one event. It keeps the
+// first error, and reads nothing as absent after it.
+type view struct {
+	store  Store
+	memory *arena
+	err    error
+
+	// since is the first day that may change.
+	since schemas.Date
+	// history says that claims before since matter too.
+	history bool
+	// own and vehicles say which units to picture.
+	own, vehicles bool
+	// plates hold every plate of each vehicle read; both lists are in key order.
+	plates []*plate
+	claims []*claim
+
+	plateMemory slab[plate]
+	claimMemory slab[claim]
+}
+
+func (v *view) reset(store Store, memory *arena, history bool) {
+	v.plateMemory.reset()
+	v.claimMemory.reset()
+	*v = view{
+		store: store, memory: memory, history: history, since: schemas.LastDate,
+		plates: v.plates[:0], claims: v.claims[:0], plateMemory: v.plateMemory, claimMemory: v.claimMemory,
+	}
+}
+
+func (v *view) check(err error) {
+	if v.err == nil {
+		v.err = err
+	}
+}
+
+func (v *view) get(table byte, key string) string {
+	row, err := v.store.Get(table, key)
+	v.check(err)
+	return row
+}
+
+func (v *view) findPlate(name string) (int, bool) {
+	return slices.BinarySearchFunc(v.plates, name, func(p *plate, name string) int { return cmp.Compare(p.name, name) })
+}
+
+// plate reads a plate, unless it has been read.
+func (v *view) plate(name string) *plate {
+	if at, found := v.findPlate(name); found {
+		return v.plates[at]
+	}
+	return v.addPlate(name, v.get(plateTable, name))
+}
+
+func (v *view) addPlate(name, row string) *plate {
+	at, found := v.findPlate(name)
+	if !found {
+		v.plates = slices.Insert(v.plates, at, v.plateMemory.one())
+		v.check(v.plates[at].decode(v.memory, name, row))
+	}
+	return v.plates[at]
+}
+
+// platesOf are the plates that have a VIN.
+func (v *view) platesOf(vin string) (names []string) {
+	r := wire.Read(v.get(vinTable, vin))
+	for r.Next() {
+		if r.Field == 1 {
+			names = append(names, r.Text())
+		}
+	}
+	if err := r.Err(); err != nil {
+		v.check(corrupt(vinTable, vin, err))
+	}
+	return names
+}
+
+// vehicle reads a plate and all that share its VIN.
+func (v *view) vehicle(name string) *plate {
+	p := v.plate(name)
+	v.vin(p.vin())
+	return p
+}
+
+func (v *view) vin(vin string) {
+	if vin != "" {
+		for _, name := range v.platesOf(vin) {
+			v.plate(name)
+		}
+	}
+}
+
+func (v *view) findClaim(key string) (int, bool) {
+	return slices.BinarySearchFunc(v.claims, key, func(c *claim, key string) int { return cmp.Compare(c.key, key) })
+}
+
+// claim reads a claim, unless it has been read.
+func (v *view) claim(key string) *claim {
+	if at, found := v.findClaim(key); found {
+		return v.claims[at]
+	}
+	return v.addClaim(key, v.get(claimTable, key))
+}
+
+func (v *view) addClaim(key, row string) *claim {
+	at, found := v.findClaim(key)
+	if !found {
+		v.claims = slices.Insert(v.claims, at, v.claimMemory.one())
+		v.check(v.claims[at].decode(v.memory, key, row))
+	}
+	return v.claims[at]
+}
+
+func (v *view) addClaimIfRecent(key, row string) error {
+	if v.history || !occurredBefore(row, v.since) {
+		v.addClaim(key, row)
+	}
+	return v.err
+}
+
+// claimsOfPlates reads the claims of every plate read so far.
+func (v *view) claimsOfPlates() {
+	for _, p := range v.plates {
+		for _, key := range p.claims {
+			v.check(v.addClaimIfRecent(key, v.get(claimTable, key)))
+		}
+	}
+}
+
+// everything reads all claims and, for a fleet, all vehicles.
+func (v *view) everything(fleet bool) {
+	v.own, v.vehicles = true, fleet
+	if fleet {
+		v.check(v.store.Scan(plateTable, func(name, row string) error {
+			v.addPlate(name, row)
+			return v.err
+		}))
+	}
+	v.check(v.store.Scan(claimTable, v.addClaimIfRecent))
+}
