@@ -1,6 +1,7 @@
 package embedded
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -222,7 +223,9 @@ func TestEngineReportsItsEnd(t *testing.T) {
 	e := runEngine(t, t.TempDir())
 	must(t, e.Err())
 	wantError(t, connect(t, e.DSN()).Exec(t.Context(), "SELECT last_words"), "last_words")
-	eventually(t, "the error is logged", func() bool { return len(tail(filepath.Join(e.child.cmd.Dir, logFile))) > 0 })
+	eventually(t, "the error is logged", func() bool {
+		return bytes.Contains(tail(filepath.Join(e.child.cmd.Dir, logFile)), []byte("last_words"))
+	})
 
 	must(t, e.child.cmd.Process.Kill())
 	<-e.Done()
