@@ -1,0 +1,74 @@
+package mapping
+
+import (
+	"slices"
+
+	"github.com/vigie-pricing/vigie/schemas"
+)
+
+// field is a key of the mapping's "fields".
+type field struct {
+	name     string
+	shape    shape
+	required bool
+	// readOn are the types of event that have the field; nil means all. On other
+	// rows its cell is ignored, since an extract fills every column on every row.
+	readOn []schemas.Type
+	set    func(*schemas.Event, value)
+}
+
+func (f field) isReadOn(t schemas.Type) bool { return f.readOn == nil || slices.Contains(f.readOn, t) }
+
+var (
+	onIssue     = []schemas.Type{schemas.TypeIssue}
+	onTerm      = []schemas.Type{schemas.TypeIssue, schemas.TypeRenew}
+	onContract  = []schemas.Type{schemas.TypeIssue, schemas.TypeRenew, schemas.TypeAmend, schemas.TypeCancel, schemas.TypeReinstate}
+	onVehicle   = []schemas.Type{schemas.TypeEnter, schemas.TypeExit, schemas.TypeUpdate}
+	onValuation = []schemas.Type{schemas.TypeValuation}
+)
+
+const required, optional = true, false
+
+var fieldsOfKind = map[schemas.Kind][]field{
+	schemas.KindContract: append(commonFields(onContract),
+		field{"effective", dateShape, required, onContract, func(e *schemas.Event, v value) { e.Effective = v.date() }},
+		field{"expiry", dateShape, optional, onTerm, func(e *schemas.Event, v value) { e.Expiry = v.date() }},
+		field{"product", nameShape, required, onIssue, func(e *schemas.Event, v value) { e.Product = v.text }},
+		field{"client_id", nameShape, optional, onIssue, func(e *schemas.Event, v value) { e.ClientID = v.text }},
+		field{"inception", dateShape, optional, onIssue, func(e *schemas.Event, v value) { e.Inception = v.date() }},
+	),
+	schemas.KindVehicle: append(commonFields(onVehicle),
+		field{"effective", dateShape, required, onVehicle, func(e *schemas.Event, v value) { e.Effective = v.date() }},
+		field{"plate", nameShape, required, onVehicle, func(e *schemas.Event, v value) { e.Plate = v.text }},
+		field{"vin", nameShape, optional, onVehicle, func(e *schemas.Event, v value) { e.VIN = v.text }},
+	),
+	schemas.KindClaim: append(commonFields(onValuation),
+		field{"claim_id", nameShape, required, onValuation, func(e *schemas.Event, v value) { e.ClaimID = v.text }},
+		field{"cover", nameShape, required, onValuation, func(e *schemas.Event, v value) { e.Cover = v.text }},
+		field{"plate", nameShape, optional, onValuation, func(e *schemas.Event, v value) { e.Plate = v.text }},
+		field{"occurred", dateShape, required, onValuation, func(e *schemas.Event, v value) { e.Occurred = v.date() }},
+		field{"reported", dateShape, optional, onValuation, func(e *schemas.Event, v value) { e.Reported = v.date() }},
+		field{"valued", dateShape, optional, onValuation, func(e *schemas.Event, v value) { e.Valued = v.date() }},
+		field{"paid", amountShape, optional, onValuation, func(e *schemas.Event, v value) { e.Paid = v.cents() }},
+		// As in JSON, a claim with no status is closed when it has no reserve.
+		field{"reserve", amountShape, optional, onValuation, func(e *schemas.Event, v value) { e.Reserve, e.Closed = v.cents(), v.cents() == 0 }},
+		field{"recovered", amountShape, optional, onValuation, func(e *schemas.Event, v value) { e.Recovered = v.cents() }},
+		field{"status", wordShape("open", "closed"), optional, onValuation, func(e *schemas.Event, v value) { e.Closed = v.text == "closed" }},
+	),
+}
+
+// commonFields are those of every kind. The type is first, as the others depend on it.
+func commonFields(types []schemas.Type) []field {
+	types = append(slices.Clip(types), schemas.TypeVoid)
+	words := make([]string, len(types))
+	for i, t := range types {
+		words[i] = t.String()
+	}
+	hasDefault := types[0] == schemas.TypeValuation
+	return []field{
+		{"type", wordShape(words...), !hasDefault, nil, func(e *schemas.Event, v value) { e.Type = types[v.number] }},
+		{"policy_id", nameShape, required, nil, func(e *schemas.Event, v value) { e.PolicyID = v.text }},
+		{"event_id", nameShape, required, nil, func(e *schemas.Event, v value) { e.EventID = v.text }},
+		{"recorded_at", timeShape, required, nil, func(e *schemas.Event, v value) { e.RecordedAt = schemas.Instant(v.number) }},
+	}
+}

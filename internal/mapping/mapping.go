@@ -1,0 +1,188 @@
+package mapping
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+	_ "time/tzdata" // time_zone must work on machines without a zone database
+
+	"github.com/vigie-pricing/vigie/internal/tables"
+	"github.com/vigie-pricing/vigie/internal/yamlfile"
+	"github.com/vigie-pricing/vigie/schemas"
+)
+
+// Mapping says which columns make which fields of an event. It is immutable, and
+// can read several tables at once.
+type Mapping struct {
+	kind     schemas.Kind
+	options  tables.Options
+	notation tables.Notation
+	// missing are the words that stand for an empty cell.
+	missing []string
+
+	fields     []mappedField
+	attributes []mappedAttribute
+	covers     []mappedCover
+	fleet      bool
+
+	// columns are those that the mapping names, each once. A source refers to one by
+	// its place here.
+	columns []string
+}
+
+type mappedField struct {
+	field
+	from sources
+}
+
+type mappedAttribute struct {
+	name string
+	from sources
+}
+
+type mappedCover struct {
+	category, name       string
+	premium, listPremium sources
+}
+
+// Parse reads a mapping file. The error is [yamlfile.Faults].
+func Parse(text []byte) (*Mapping, error) {
+	doc, root := yamlfile.Parse(text)
+	if err := doc.Err(); err != nil {
+		return nil, err
+	}
+	m := &Mapping{}
+	f := root.Fields("kind", "file", "fields", "attributes", "covers", "rates")
+	kind := f.Required("kind")
+	if err := m.kind.UnmarshalText([]byte(strings.ToLower(kind.Text()))); err != nil {
+		// Which fields exist depends on the kind, so nothing more can be checked.
+		if root.IsMapping() {
+			kind.Fail("%v", err)
+		}
+		return nil, doc.Err()
+	}
+	m.parseFile(f.Optional("file"))
+	m.parseFields(f.Required("fields"))
+	m.parseAttributes(f.Optional("attributes"))
+	m.parsePremiums(f.Optional("covers"), f.Optional("rates"))
+	if err := doc.Err(); err != nil {
+		return nil, err
+	}
+	m.options.Columns = m.columns
+	return m, nil
+}
+
+var separators = map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', "pipe": '|'}
+
+func (m *Mapping) parseFile(node yamlfile.Node) {
+	f := node.Fields("decimal", "dates", "time_zone", "missing", "separator", "encoding")
+	choice := func(key string, words ...string) string {
+		if setting := f.Optional(key); setting.Present() {
+			return setting.OneOf(words...)
+		}
+		return ""
+	}
+	m.notation.Decimal = tables.DecimalMark(choice("decimal", string(tables.Point), string(tables.Comma)))
+	m.notation.Dates = tables.DateStyle(choice("dates", string(tables.DayFirst), string(tables.MonthFirst), string(tables.Spreadsheet)))
+	m.options.Separator = separators[choice("separator", "comma", "semicolon", "tab", "pipe")]
+	m.options.Encoding = choice("encoding", tables.Encodings()...)
+	if zone := f.Optional("time_zone"); zone.Present() {
+		var err error
+		// "Local" would give other events on another machine.
+		if m.notation.Zone, err = time.LoadLocation(zone.Text()); err != nil || m.notation.Zone == time.Local {
+			zone.Fail("%q is not a time zone such as Europe/Paris", zone.Text())
+		}
+	}
+	for _, word := range f.Optional("missing").Items() {
+		if !word.Present() {
+			word.Fail(`write it in quotes, as in "NULL"`)
+		}
+		m.missing = append(m.missing, word.Text())
+	}
+}
+
+func (m *Mapping) parseFields(node yamlfile.Node) {
+	known := fieldsOfKind[m.kind]
+	names := make([]string, len(known))
+	for i := range known {
+		names[i] = known[i].name
+	}
+	f := node.Fields(names...)
+	// The type comes first, and says which of the others are needed.
+	types := []schemas.Type{schemas.TypeValuation}
+	for _, field := range known {
+		given := f.Optional(field.name)
+		if !given.Present() {
+			if field.required && (field.readOn == nil || slices.ContainsFunc(types, field.isReadOn)) {
+				f.Required(field.name)
+			}
+			continue
+		}
+		from := m.parseSources(given, field.name, field.shape)
+		if m.fields = append(m.fields, mappedField{field, from}); field.name == "type" && len(from) > 0 {
+			types = from[0].possibleTypes()
+		}
+	}
+}
+
+func (m *Mapping) parseAttributes(node yamlfile.Node) {
+	for _, entry := range node.Entries() {
+		m.attributes = append(m.attributes, mappedAttribute{entry.Name, m.parseSources(entry.Value, "attributes."+entry.Name, attributeShape)})
+	}
+	// In the order of an event, so that no row needs sorting.
+	slices.SortFunc(m.attributes, func(a, b mappedAttribute) int { return cmp.Compare(a.name, b.name) })
+}
+
+func (m *Mapping) parsePremiums(covers, rates yamlfile.Node) {
+	for _, node := range []yamlfile.Node{covers, rates} {
+		if node.Present() && m.kind != schemas.KindContract {
+			node.Fail("only a contract has premiums")
+		}
+	}
+	if m.fleet = rates.Present(); m.fleet && covers.Present() {
+		rates.Fail("a mapping has covers, or the rates of a fleet, not both")
+	}
+	m.parseCovers(covers, "", "covers.")
+	for _, category := range rates.Entries() {
+		if !category.Value.Present() {
+			category.Value.Fail("needs its covers")
+		}
+		m.parseCovers(category.Value, category.Name, "rates."+category.Name+".")
+	}
+	slices.SortFunc(m.covers, func(a, b mappedCover) int {
+		return cmp.Or(cmp.Compare(a.category, b.category), cmp.Compare(a.name, b.name))
+	})
+}
+
+func (m *Mapping) parseCovers(node yamlfile.Node, category, path string) {
+	for _, entry := range node.Entries() {
+		cover, premium := mappedCover{category: category, name: entry.Name}, entry.Value
+		isPair := premium.IsMapping() && !slices.ContainsFunc(premium.Entries(), func(e yamlfile.Entry) bool {
+			return slices.Contains(sourceKeys, e.Name)
+		})
+		if isPair {
+			pair := premium.Fields("premium", "list_premium")
+			premium = pair.Required("premium")
+			if list := pair.Optional("list_premium"); list.Present() {
+				cover.listPremium = m.parseSources(list, path+entry.Name+".list_premium", amountShape)
+			}
+		}
+		cover.premium = m.parseSources(premium, path+entry.Name+".premium", amountShape)
+		m.covers = append(m.covers, cover)
+	}
+}
+
+func (m *Mapping) allSources() []sources {
+	var all []sources
+	for _, f := range m.fields {
+		all = append(all, f.from)
+	}
+	for _, a := range m.attributes {
+		all = append(all, a.from)
+	}
+	for _, c := range m.covers {
+		all = append(all, c.premium, c.listPremium)
+	}
+	return all
+}
