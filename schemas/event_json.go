@@ -78,7 +78,7 @@ func (w *jsonWriter) text(name, value string) {
 func (w *jsonWriter) amount(name string, amount Cents) {
 	var digits [24]byte
 	w.FieldStart(name)
-	w.Raw(amount.appendEuros(digits[:0]))
+	w.Raw(amount.AppendEuros(digits[:0]))
 }
 
 func (w *jsonWriter) valuation(e *Event) {

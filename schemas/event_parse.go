@@ -13,9 +13,8 @@ import (
 	"github.com/go-faster/jx"
 )
 
-// ParseEvent reads and normalises one JSON event. topicKind is the kind that
-// the source topic implies, or zero when the event must name its own. The
-// error is a *[FieldError].
+// ParseEvent reads and normalises one JSON event. topicKind serves an event
+// that names no kind; with zero, it must. The error is a *[FieldError].
 func ParseEvent(record []byte, topicKind Kind) (Event, error) {
 	record = bytes.TrimPrefix(record, []byte("\ufeff"))
 	if len(record) > MaxEventBytes {
@@ -31,9 +30,6 @@ func ParseEvent(record []byte, topicKind Kind) (Event, error) {
 		return Event{}, explain(err, record)
 	}
 	p.event.Kind = cmp.Or(p.event.Kind, topicKind)
-	if topicKind != 0 && p.event.Kind != topicKind {
-		return Event{}, invalid("kind", "a %s event is on the topic of %s events", p.event.Kind, topicKind)
-	}
 	if err := p.finish(); err != nil {
 		return Event{}, err
 	}

@@ -46,9 +46,10 @@ func ParseCents(text string) (Cents, error) {
 func (c Cents) Euros() float64 { return float64(c) / 100 }
 
 // String is the amount in euros with two decimals.
-func (c Cents) String() string { return string(c.appendEuros(nil)) }
+func (c Cents) String() string { return string(c.AppendEuros(nil)) }
 
-func (c Cents) appendEuros(b []byte) []byte {
+// AppendEuros appends the amount in euros with two decimals.
+func (c Cents) AppendEuros(b []byte) []byte {
 	size := uint64(c)
 	if c < 0 {
 		b, size = append(b, '-'), -size
@@ -58,7 +59,7 @@ func (c Cents) appendEuros(b []byte) []byte {
 }
 
 // MarshalJSON writes a number of euros.
-func (c Cents) MarshalJSON() ([]byte, error) { return c.appendEuros(nil), nil }
+func (c Cents) MarshalJSON() ([]byte, error) { return c.AppendEuros(nil), nil }
 
 // UnmarshalJSON reads a number or string of euros.
 func (c *Cents) UnmarshalJSON(text []byte) (err error) {

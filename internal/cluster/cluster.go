@@ -1,0 +1,115 @@
+// Package cluster connects Vigie to Kafka: it names the topics, creates those
+// that are missing, and refuses a layout that would lose or misplace data.
+package cluster
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"slices"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kadm"
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/vigie-pricing/vigie/internal/retry"
+	"github.com/vigie-pricing/vigie/schemas"
+)
+
+// Generation is that of the internal topics, state and tables. The first uses
+// plain names; the suffixes .g2 and _g2, and so on, are reserved for later ones.
+const Generation = 1
+
+// MaxRecordBytes is the largest record that the internal topics take.
+const MaxRecordBytes = 8 << 20
+
+// Config is how to reach Kafka. The tags make it flags.
+type Config struct {
+	Brokers     []string `help:"Kafka brokers." placeholder:"HOST:PORT"`
+	TopicPrefix string   `help:"Put before every topic and group name, to share a cluster." placeholder:"TEXT"`
+	Partitions  int32    `help:"Partitions of the topics that are created (default: 12, or 4 on the embedded broker). It cannot change afterwards." placeholder:"N"`
+	Replication int16    `help:"Replicas of the topics that are created (default: the broker's)." placeholder:"N"`
+	InstanceID  string   `help:"A name that this process keeps across restarts, so that it gets its partitions back at once." placeholder:"NAME"`
+}
+
+// Topics are the names of the topics.
+type Topics struct {
+	// Sources are the topics that producers write, each with the kind of event that it implies.
+	Sources                                map[string]schemas.Kind
+	PolicyEvents, Prices, Control, Rejects string
+}
+
+// Cluster is a checked connection.
+type Cluster struct {
+	Topics
+	// Client produces to the partition that each record names.
+	Client *kgo.Client
+	Admin  *kadm.Client
+	// Partitions is the number in policy-events, and in prices.
+	Partitions int32
+	// Lineage changes when an internal topic is recreated.
+	Lineage string
+
+	config      Config
+	partitioner kgo.TopicPartitioner
+}
+
+// Connect waits for Kafka, then creates and checks the topics.
+func Connect(ctx context.Context, config Config, log *slog.Logger) (*Cluster, error) {
+	prefix := config.TopicPrefix
+	c := &Cluster{config: config, partitioner: kgo.StickyKeyPartitioner(nil).ForTopic(""), Topics: Topics{
+		Sources: map[string]schemas.Kind{
+			prefix + "contracts": schemas.KindContract, prefix + "vehicles": schemas.KindVehicle, prefix + "claims": schemas.KindClaim,
+		},
+		PolicyEvents: prefix + "policy-events", Prices: prefix + "prices", Control: prefix + "control", Rejects: prefix + "rejects",
+	}}
+	var err error
+	if c.Client, err = kgo.NewClient(c.Options()...); err != nil {
+		return nil, fmt.Errorf("the Kafka settings: %w", err)
+	}
+	c.Admin = kadm.NewClient(c.Client)
+	if err := retry.Do(ctx, log, "preparing the Kafka topics", c.prepare); err != nil {
+		c.Close()
+		return nil, err
+	}
+	return c, nil
+}
+
+// Close ends the connection.
+func (c *Cluster) Close() { c.Client.Close() }
+
+// Options are those of every client.
+func (c *Cluster) Options(more ...kgo.Opt) []kgo.Opt {
+	return append([]kgo.Opt{
+		kgo.SeedBrokers(c.config.Brokers...),
+		kgo.ClientID("vigie"),
+		kgo.MetadataMinAge(100 * time.Millisecond),
+		kgo.RecordPartitioner(kgo.ManualPartitioner()),
+		kgo.ProducerBatchMaxBytes(MaxRecordBytes - 1024),
+		kgo.ProducerLinger(2 * time.Millisecond),
+		kgo.MaxBufferedRecords(50_000),
+		kgo.MaxBufferedBytes(32 << 20),
+		kgo.FetchIsolationLevel(kgo.ReadCommitted()),
+		kgo.FetchMaxBytes(4 << 20),
+		kgo.FetchMaxPartitionBytes(512 << 10),
+		kgo.FetchMaxWait(500 * time.Millisecond),
+	}, more...)
+}
+
+// Group is the consumer group of a service.
+func (c *Cluster) Group(service string) string { return c.config.TopicPrefix + "vigie-" + service }
+
+// MemberOptions are [Cluster.Options] for a member of a service's group.
+func (c *Cluster) MemberOptions(service string, more ...kgo.Opt) []kgo.Opt {
+	options := []kgo.Opt{kgo.ConsumerGroup(c.Group(service)), kgo.SessionTimeout(10 * time.Second), kgo.HeartbeatInterval(time.Second)}
+	if c.config.InstanceID != "" {
+		options = append(options, kgo.InstanceID(c.config.InstanceID))
+	}
+	return c.Options(slices.Concat(options, more)...)
+}
+
+// PartitionOf is where a policy's events and results go. The hash is that of
+// Kafka's Java client.
+func (c *Cluster) PartitionOf(policyID []byte) int32 {
+	return int32(c.partitioner.Partition(&kgo.Record{Key: policyID}, int(c.Partitions)))
+}

@@ -1,0 +1,134 @@
+// Package ingest is the way in. It validates events, stamps them with the time
+// at which Vigie learnt them, and keys them by policy; what it refuses goes to
+// the rejects topic with its bytes. It also relays the control topic into every
+// partition of policy-events.
+package ingest
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/vigie-pricing/vigie/internal/cluster"
+	"github.com/vigie-pricing/vigie/internal/records"
+	"github.com/vigie-pricing/vigie/internal/telemetry"
+	"github.com/vigie-pricing/vigie/schemas"
+)
+
+// Intake writes to the log.
+type Intake struct {
+	Cluster *cluster.Cluster
+	Metrics *telemetry.Metrics
+}
+
+// Batch is some records on their way to Kafka. Use it from one goroutine, and
+// end with [Batch.Wait].
+type Batch struct {
+	// Accepted and Rejected count what has been added.
+	Accepted, Rejected int
+
+	intake  *Intake
+	ctx     context.Context
+	encoded []byte
+	// acknowledge is the method, bound once.
+	acknowledge func(*kgo.Record, error)
+
+	pending sync.WaitGroup
+	mu      sync.Mutex
+	written cluster.Offsets
+	err     error
+}
+
+// Begin starts a batch, which gives up when ctx ends.
+func (i *Intake) Begin(ctx context.Context) *Batch {
+	b := &Batch{intake: i, ctx: ctx, written: cluster.Offsets{}}
+	b.acknowledge = b.acknowledged
+	return b
+}
+
+// Add takes one JSON record. If it is invalid, Add returns the reject that the
+// caller must place and pass to [Batch.Reject].
+func (b *Batch) Add(record []byte, topicKind schemas.Kind) *schemas.Reject {
+	event, err := schemas.ParseEvent(record, topicKind)
+	if err != nil {
+		fault := &schemas.FieldError{Reason: err.Error()}
+		errors.As(err, &fault)
+		return &schemas.Reject{Field: fault.Field, Reason: fault.Reason, Record: record}
+	}
+	now, c := time.Now(), b.intake.Cluster
+	b.encoded = records.AppendEventEntry(append(b.encoded[:0], event.PolicyID...), schemas.InstantOf(now), &event)
+	data := append([]byte(nil), b.encoded...)
+	key, value := data[:len(event.PolicyID)], data[len(event.PolicyID):]
+	b.send(&kgo.Record{Topic: c.PolicyEvents, Partition: c.PartitionOf(key), Key: key, Value: value, Timestamp: now})
+	b.Accepted++
+	return nil
+}
+
+// MaxRejectBytes is the most of a refused record that is kept.
+const MaxRejectBytes = 4 << 20
+
+// Reject records a refused input.
+func (b *Batch) Reject(reject schemas.Reject) {
+	if len(reject.Record) > MaxRejectBytes {
+		reject.Record, reject.Truncated = reject.Record[:MaxRejectBytes], true
+	}
+	reject.RejectedAt = schemas.InstantOf(time.Now())
+	value, _ := json.Marshal(reject) // text and bytes always encode
+	b.send(&kgo.Record{Topic: b.intake.Cluster.Rejects, Value: value})
+	b.Rejected++
+}
+
+// relay copies a publication into every partition, where each pricer meets it
+// at the same place on every replay.
+func (b *Batch) relay(number int64, control records.Control) {
+	c := b.intake.Cluster
+	value := records.AppendControlEntry(nil, schemas.InstantOf(time.Now()), number, control.ForPricers())
+	for partition := range c.Partitions {
+		b.send(&kgo.Record{Topic: c.PolicyEvents, Partition: partition, Value: value})
+	}
+}
+
+func (b *Batch) send(record *kgo.Record) {
+	b.pending.Add(1)
+	// A cancelled record would fail those of other callers that are queued behind it.
+	record.Context = context.Background()
+	b.intake.Cluster.Client.Produce(b.ctx, record, b.acknowledge)
+}
+
+func (b *Batch) acknowledged(record *kgo.Record, err error) {
+	defer b.pending.Done()
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if err == nil {
+		b.written.Raise(cluster.Partition{Topic: record.Topic, ID: record.Partition}, record.Offset+1)
+	} else if b.err == nil {
+		b.err = fmt.Errorf("writing to topic %s: %w", record.Topic, err)
+	}
+}
+
+// Wait returns once Kafka has everything, with the offsets that it reached.
+// After an error some records may have been written; sending them again is harmless.
+func (b *Batch) Wait() (cluster.Offsets, error) {
+	done := make(chan struct{})
+	go func() {
+		b.pending.Wait()
+		close(done)
+	}()
+	select {
+	case <-b.ctx.Done():
+		// A record in flight to a broker that is down is never failed by the client.
+		return nil, fmt.Errorf("waiting for Kafka: %w", b.ctx.Err())
+	case <-done:
+	}
+	if b.err != nil {
+		return nil, b.err
+	}
+	b.intake.Metrics.EventsAccepted.Add(b.Accepted)
+	b.intake.Metrics.EventsRejected.Add(b.Rejected)
+	return b.written, nil
+}

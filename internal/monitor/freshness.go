@@ -1,0 +1,75 @@
+package monitor
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/vigie-pricing/vigie/internal/cluster"
+	"github.com/vigie-pricing/vigie/internal/retry"
+)
+
+// Await returns once the answers reflect every record below some offsets.
+func (s *Service) Await(ctx context.Context, offsets cluster.Offsets) error {
+	return retry.Until(ctx, func(ctx context.Context) (bool, error) {
+		progress, err := s.Warehouse.Progress(ctx, s.Cluster)
+		return err == nil && progress.Visible.Behind(offsets) == 0, err
+	})
+}
+
+// AwaitAll returns once the answers reflect all that the topics hold now, the
+// source topics included.
+func (s *Service) AwaitAll(ctx context.Context) error {
+	c := s.Cluster
+	sources, err := c.Ends(ctx, c.SourceTopics()...)
+	if err == nil && sources.Sum() > 0 {
+		err = retry.Until(ctx, func(ctx context.Context) (bool, error) {
+			ingested, err := c.Ingested(ctx)
+			return ingested.Behind(sources) == 0, err
+		})
+	}
+	if err != nil {
+		return fmt.Errorf("waiting for ingest: %w", err)
+	}
+	ends, err := c.Ends(ctx, c.PolicyEvents, c.Control, c.Rejects)
+	if err != nil {
+		return err
+	}
+	return s.Await(ctx, ends)
+}
+
+// Status is how fresh the answers are.
+type Status struct {
+	Ready       bool       `json:"ready" doc:"Whether reports are being served."`
+	Unread      int64      `json:"unread" doc:"Records in the source topics that ingest has not read."`
+	Pending     int64      `json:"pending" doc:"Accepted records whose results do not show yet."`
+	Restating   bool       `json:"restating" doc:"Whether a publication is still being applied."`
+	LastKnownAt *time.Time `json:"last_known_at" doc:"When the latest record that shows was accepted."`
+}
+
+// Status compares ClickHouse with the topics.
+func (s *Service) Status(ctx context.Context) (*Status, error) {
+	c := s.Cluster
+	ends, err := c.Ends(ctx, append(c.SourceTopics(), c.PolicyEvents, c.Control)...)
+	if err != nil {
+		return nil, err
+	}
+	ingested, err := c.Ingested(ctx)
+	if err != nil {
+		return nil, err
+	}
+	progress, err := s.Warehouse.Progress(ctx, c)
+	if err != nil {
+		return nil, err
+	}
+	status := &Status{
+		Ready: s.Ready(), Pending: progress.Visible.Behind(ends.Of(c.PolicyEvents)), Restating: progress.Visible.Behind(ends.Of(c.Control)) > 0,
+	}
+	for topic := range c.Sources {
+		status.Unread += ingested.Behind(ends.Of(topic))
+	}
+	if !progress.KnownAt.IsZero() {
+		status.LastKnownAt = &progress.KnownAt
+	}
+	return status, nil
+}

@@ -1,0 +1,48 @@
+// Package pricer runs a book on each partition that its consumer group gives
+// it: policy-events in, prices out, with the state in Pebble.
+package pricer
+
+import (
+	"context"
+	"log/slog"
+	"time"
+
+	"github.com/vigie-pricing/vigie/internal/book"
+	"github.com/vigie-pricing/vigie/internal/cluster"
+	"github.com/vigie-pricing/vigie/internal/tariff"
+	"github.com/vigie-pricing/vigie/internal/telemetry"
+	"github.com/vigie-pricing/vigie/streams"
+)
+
+// Config tunes a pricer. The tags make it flags.
+type Config struct {
+	CacheMB         int           `name:"cache-mb" help:"Memory for the policies in use, in MiB." default:"256"`
+	CheckpointEvery time.Duration `help:"How often state is written to disk; a crash replays this much." default:"2s"`
+	BatchRecords    int           `help:"The most records handled between two progress markers (default: all that were fetched)." placeholder:"N"`
+}
+
+// Service is one pricer.
+type Service struct {
+	cluster *cluster.Cluster
+	stage   *streams.Stage[*partition]
+}
+
+// New makes a pricer whose state is in dir.
+func New(c *cluster.Cluster, dir string, config Config, metrics *telemetry.Metrics, log *slog.Logger) (*Service, error) {
+	library := new(tariff.Library)
+	stage, err := streams.New(streams.Options{
+		Kafka: c.MemberOptions("pricer"), Group: c.Group("pricer"), Input: c.PolicyEvents, Output: c.Prices, Lineage: c.Lineage,
+		Dir: dir, CacheBytes: config.CacheMB << 20, CheckpointEvery: config.CheckpointEvery, MaxBatchRecords: config.BatchRecords, Log: log,
+	}, func(stream *streams.Partition) (p *partition, err error) {
+		p = &partition{stream: stream, metrics: metrics}
+		p.book, err = book.Open(p, library)
+		return p, err
+	})
+	return &Service{cluster: c, stage: stage}, err
+}
+
+// Run works until ctx ends.
+func (s *Service) Run(ctx context.Context) error { return s.stage.Run(ctx) }
+
+// Ready reports whether all of the pricer's partitions are restored.
+func (s *Service) Ready() bool { return s.stage.Ready() }

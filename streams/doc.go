@@ -1,0 +1,26 @@
+// Package streams runs a stateful stage between two Kafka topics, with its state
+// in Pebble. It knows nothing of what the records mean.
+//
+// Give [New] a function that makes a [Processor] for a [Partition], then call
+// [Stage.Run]. The stage joins a consumer group and feeds each partition that it
+// is given to its processor, which reads and writes [Rows] and emits records to
+// the partition of the same number in the output topic.
+//
+// # Durability
+//
+// The input topic is the record and must be kept for ever; there is no
+// changelog. Rows are cached, and every so often a checkpoint does, in order:
+//
+//  1. wait until Kafka has acknowledged everything emitted;
+//  2. write the changed rows and the next offset to Pebble, in one batch;
+//  3. commit to the group the offset below which all output is published.
+//
+// A crash before 2 replays from the last checkpoint and emits some records
+// again. A crash before 3 resumes from Pebble and loses nothing. A partition that
+// arrives with old state or none, after a rebalance or a lost disk, replays the
+// input from where that state ends, and need emit nothing below
+// [Partition.Published].
+//
+// So a processor's output must be a function of the input alone, and harmless
+// when repeated.
+package streams

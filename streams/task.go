@@ -1,0 +1,130 @@
+package streams
+
+import (
+	"fmt"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kgo"
+)
+
+// task is a partition while it is assigned.
+type task[P Processor] struct {
+	*Partition
+	processor P
+	// end is where the input ended when the partition was assigned.
+	end      int64
+	restored atomic.Bool
+
+	// mu guards the partition and the processor, and viewers count the readers
+	// waiting for it. closed says that they came too late.
+	mu      sync.Mutex
+	viewers atomic.Int32
+	closed  bool
+}
+
+// recordsPerLock keeps a viewer's wait to a fraction of a millisecond.
+const recordsPerLock = 32
+
+// work processes a batch, then does a step of background work if there is any.
+func (t *task[P]) work(records []*kgo.Record, send func(*kgo.Record)) error {
+	for len(records) > 0 {
+		err := t.locked(send, func() error {
+			for n := 0; len(records) > 0 && n < recordsPerLock && (n == 0 || t.viewers.Load() == 0); n++ {
+				record := records[0]
+				if records = records[1:]; record.Offset < t.next {
+					continue
+				}
+				if err := t.processor.Process(record.Offset, string(record.Key), string(record.Value)); err != nil {
+					return fmt.Errorf("topic %s, partition %d, offset %d: %w", record.Topic, record.Partition, record.Offset, err)
+				}
+				t.next = record.Offset + 1
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	for start := time.Now(); t.canAdvance() && time.Since(start) < backgroundSlice; {
+		if err := t.locked(send, t.processor.Advance); err != nil {
+			return fmt.Errorf("partition %d: %w", t.ID(), err)
+		}
+	}
+	t.restored.Store(t.next >= t.end)
+	return t.locked(send, t.processor.EndBatch)
+}
+
+// backgroundSlice is how long background work may hold up new records.
+const backgroundSlice = 20 * time.Millisecond
+
+// locked runs a step, and sends its output once the lock is free: sending
+// blocks while Kafka is slow.
+func (t *task[P]) locked(send func(*kgo.Record), step func() error) error {
+	t.mu.Lock()
+	err := step()
+	t.closed = t.closed || err != nil
+	t.mu.Unlock()
+	if t.viewers.Load() > 0 {
+		runtime.Gosched()
+	}
+	if err == nil && len(t.outbox) > 0 {
+		now := time.Now()
+		for _, record := range t.outbox {
+			record.Timestamp = now
+			send(record)
+		}
+	}
+	clear(t.outbox)
+	t.outbox = t.outbox[:0]
+	return err
+}
+
+// settled is the offset below which the processor has emitted everything.
+func (t *task[P]) settled() (offset int64, unsettled bool) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if offset, unsettled = t.processor.Unsettled(); unsettled {
+		return offset, true
+	}
+	return t.next, false
+}
+
+func (t *task[P]) canAdvance() bool {
+	offset, unsettled := t.settled()
+	return unsettled && offset < t.stored
+}
+
+func (t *task[P]) cachedBytes() int {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.cache.bytes
+}
+
+// save is step 2 of a checkpoint. It then keeps a share of the cache.
+func (t *task[P]) save(keptShare float64) error {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	err := t.processor.Flush()
+	if err == nil && (t.next != t.stored || len(t.cache.dirty) > 0) {
+		err = t.cache.writeBack(t.next)
+	}
+	if err != nil {
+		t.closed = true
+		return fmt.Errorf("saving partition %d: %w", t.ID(), err)
+	}
+	t.stored = t.next
+	if keptShare < 1 {
+		t.cache.evict(int(keptShare * float64(t.cache.bytes)))
+	}
+	return nil
+}
+
+func (t *task[P]) close() error {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.closed = true
+	return t.cache.closeIterator()
+}
