@@ -25,7 +25,10 @@ linters:
           files:
             - ${base-path}/schemas/**
             - ${base-path}/state/**
+            - ${base-path}/internal/answer/**
             - ${base-path}/internal/book/**
+            - ${base-path}/internal/measure/**
+            - ${base-path}/internal/records/**
             - ${base-path}/internal/tariff/**
             - ${base-path}/internal/wire/**
             - ${base-path}/internal/yamlfile/**
@@ -66,7 +69,7 @@ linters:
       - std-error-handling
     rules:
       - linters: [forbidigo]
-        path-except: ^(schemas|state|internal/(book|tariff|wire|yamlfile))/
+        path-except: ^(schemas|state|internal/(answer|book|measure|records|tariff|wire|yamlfile))/
       - linters: [forbidigo]
         path: _test\.go$
 

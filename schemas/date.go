@@ -136,5 +136,9 @@ func (p Period) Overlap(q Period) Period {
 	return Period{From: max(p.From, q.From), To: min(p.To, q.To)}
 }
 
+// YearDays is how many days of a term make one year of exposure: those from its
+// start to the first anniversary.
+func (p Period) YearDays() int { return int(p.From.AddYears(1) - p.From) }
+
 // Days is the length of the period.
 func (p Period) Days() int { return max(int(p.To-p.From), 0) }

@@ -167,18 +167,3 @@ type Progress struct {
 	// Control is the number of the last publication whose restatement has ended.
 	Control int64 `json:"control"`
 }
-
-// Reject is one record of the rejects topic, as JSON: an input that was refused.
-type Reject struct {
-	// Source is a topic, a file's name, or "http".
-	Source string `json:"source"`
-	// Position is "line 12" or "partition 0, offset 7".
-	Position string `json:"position"`
-	Field    string `json:"field"`
-	Reason   string `json:"reason"`
-	// Record is the input as received.
-	Record []byte `json:"record"`
-	// Truncated says that only the start of a huge record is kept.
-	Truncated  bool    `json:"truncated,omitempty"`
-	RejectedAt Instant `json:"rejected_at"`
-}

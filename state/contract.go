@@ -61,13 +61,21 @@ func (p *Policy) Events() int { return len(p.steps) }
 // Fleet reports whether any standing event has rates.
 func (p *Policy) Fleet() bool { return p.fleetEvents > 0 }
 
-// On is the policy on a day: its profile, which is empty before the first issue,
-// and whether it is in force.
-func (p *Policy) On(day schemas.Date) (profile schemas.Profile, inForce bool) {
-	if t := p.termsOn(day); t != nil {
-		return t.Profile, t.inForce(day)
+// TermOn is the days of the term that holds a day, cancelled or not, up to its
+// expiry or the start of the next. It is empty if no term holds the day.
+func (p *Policy) TermOn(day schemas.Date) schemas.Period {
+	t := p.termsOn(day)
+	if t == nil || !t.Term.Holds(day) {
+		return schemas.Period{}
 	}
-	return schemas.Profile{}, false
+	term := t.Term.Overlap(always)
+	for _, later := range p.steps[p.stepOn(day)+1:] {
+		if later.event.Expiry != 0 {
+			term.To = min(term.To, later.event.Effective)
+			break
+		}
+	}
+	return term
 }
 
 // everSingle reports whether there are terms under which the policy is no fleet.

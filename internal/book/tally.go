@@ -46,7 +46,8 @@ func (t *Tally) AddInterval(interval *schemas.Interval, times int64) {
 	}
 }
 
-func (t *Tally) add(other *Tally, times int64) {
+// Add adds times copies of another tally.
+func (t *Tally) Add(other *Tally, times int64) {
 	t.Units += times * other.Units
 	t.UnratedUnits += times * other.UnratedUnits
 	for i := range other.Covers {

@@ -86,7 +86,7 @@ func (t *totals) addOn(sum *Tally, store state.Store, day schemas.Date) error {
 		if err := t.days[i].read(&step, store); err != nil {
 			return err
 		}
-		sum.add(&step, -1)
+		sum.Add(&step, -1)
 	}
 	return nil
 }
@@ -101,7 +101,7 @@ func (s *dayStep) read(step *Tally, store state.Store) error {
 		return corruptTotals(err)
 	}
 	if s.unsaved != nil {
-		step.add(s.unsaved, 1)
+		step.Add(s.unsaved, 1)
 	}
 	return nil
 }

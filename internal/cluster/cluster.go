@@ -25,7 +25,7 @@ const MaxRecordBytes = 8 << 20
 
 // Config is how to reach Kafka. The tags make it flags.
 type Config struct {
-	Brokers     []string `help:"Kafka brokers." placeholder:"HOST:PORT"`
+	Brokers     []string `env:"VIGIE_BROKERS" help:"Kafka brokers." placeholder:"HOST:PORT"`
 	TopicPrefix string   `help:"Put before every topic and group name, to share a cluster." placeholder:"TEXT"`
 	Partitions  int32    `help:"Partitions of the topics that are created (default: 12, or 4 on the embedded broker). It cannot change afterwards." placeholder:"N"`
 	Replication int16    `help:"Replicas of the topics that are created (default: the broker's)." placeholder:"N"`

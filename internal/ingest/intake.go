@@ -69,13 +69,20 @@ func (b *Batch) Add(record []byte, topicKind schemas.Kind) *schemas.Reject {
 	return nil
 }
 
-// MaxRejectBytes is the most of a refused record that is kept.
-const MaxRejectBytes = 4 << 20
+// A reject keeps this much of a record, and of each of its other fields. Escaped
+// and encoded at the worst, they still fit in a Kafka record.
+const (
+	maxRejectBytes     = schemas.MaxEventBytes
+	maxRejectNoteBytes = 8 << 10
+)
 
 // Reject records a refused input.
 func (b *Batch) Reject(reject schemas.Reject) {
-	if len(reject.Record) > MaxRejectBytes {
-		reject.Record, reject.Truncated = reject.Record[:MaxRejectBytes], true
+	if len(reject.Record) > maxRejectBytes {
+		reject.Record, reject.Truncated = reject.Record[:maxRejectBytes], true
+	}
+	for _, note := range []*string{&reject.Source, &reject.Position, &reject.Field, &reject.Reason} {
+		*note = (*note)[:min(len(*note), maxRejectNoteBytes)]
 	}
 	reject.RejectedAt = schemas.InstantOf(time.Now())
 	value, _ := json.Marshal(reject) // text and bytes always encode

@@ -13,7 +13,7 @@ import (
 func (s *Service) Await(ctx context.Context, offsets cluster.Offsets) error {
 	return retry.Until(ctx, func(ctx context.Context) (bool, error) {
 		progress, err := s.Warehouse.Progress(ctx, s.Cluster)
-		return err == nil && progress.Visible.Behind(offsets) == 0, err
+		return err == nil && s.Ready() && progress.Visible.Behind(offsets) == 0, err
 	})
 }
 

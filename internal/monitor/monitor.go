@@ -27,7 +27,8 @@ type Service struct {
 	// has been priced too. It suits a process that runs the only pricer.
 	AwaitPricers bool
 
-	ready atomic.Bool
+	ready   atomic.Bool
+	tariffs tariffCache
 }
 
 // Ready reports whether ClickHouse has caught up since the monitor started, or

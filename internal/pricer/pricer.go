@@ -27,11 +27,11 @@ type Service struct {
 	stage   *streams.Stage[*partition]
 }
 
-// New makes a pricer whose state is in dir.
-func New(c *cluster.Cluster, dir string, config Config, metrics *telemetry.Metrics, log *slog.Logger) (*Service, error) {
+// New makes a pricer whose state is in dir, and that other services reach at url.
+func New(c *cluster.Cluster, dir, url string, config Config, metrics *telemetry.Metrics, log *slog.Logger) (*Service, error) {
 	library := new(tariff.Library)
 	stage, err := streams.New(streams.Options{
-		Kafka: c.MemberOptions("pricer"), Group: c.Group("pricer"), Input: c.PolicyEvents, Output: c.Prices, Lineage: c.Lineage,
+		Kafka: c.MemberOptions("pricer", cluster.Advertise(url)), Group: c.Group("pricer"), Input: c.PolicyEvents, Output: c.Prices, Lineage: c.Lineage,
 		Dir: dir, CacheBytes: config.CacheMB << 20, CheckpointEvery: config.CheckpointEvery, MaxBatchRecords: config.BatchRecords, Log: log,
 	}, func(stream *streams.Partition) (p *partition, err error) {
 		p = &partition{stream: stream, metrics: metrics}
@@ -46,3 +46,9 @@ func (s *Service) Run(ctx context.Context) error { return s.stage.Run(ctx) }
 
 // Ready reports whether all of the pricer's partitions are restored.
 func (s *Service) Ready() bool { return s.stage.Ready() }
+
+// View lends the book that holds a policy. The error may be
+// [streams.ErrNotOwned] or [streams.ErrRestoring].
+func (s *Service) View(policyID string, look func(*book.Book) error) error {
+	return s.stage.View(s.cluster.PartitionOf([]byte(policyID)), func(p *partition) error { return look(p.book) })
+}

@@ -66,7 +66,12 @@ func (r *Rater) expect(covers []schemas.Cover) {
 		r.failed = failedLoading
 		r.losses = append(r.losses, loss{})
 		l := &r.losses[i]
-		if r.expectCover(l, covers[i].Name); l.modelled() {
+		// A variable that could not be computed is merely absent from a published
+		// interval, and must not be priced as missing.
+		if r.expectCover(l, covers[i].Name); l.refusal == "" && i < len(r.published) {
+			l.refusal = r.published[i]
+		}
+		if l.modelled() {
 			totalCents += l.cents
 			modelled++
 		}

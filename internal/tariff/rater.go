@@ -33,6 +33,9 @@ type Rater struct {
 	patch    schemas.Attributes
 	loadings loadings
 	losses   []loss
+	// held and published are the covers being repriced, and why each was unpriced.
+	held      []schemas.Cover
+	published []string
 }
 
 // Load readies the rater for a risk under a tariff, which may be nil.

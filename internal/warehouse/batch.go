@@ -123,10 +123,10 @@ func (b *Batch) intervals(in *inserter) {
 				amounts[sum] = append(amounts[sum], *field)
 			}
 		}
-		start := storable(interval.Term.From)
+		term := schemas.Period{From: storable(interval.Term.From), To: interval.Term.To}
 		row = appendVersion(append(row[:0], r.PolicyID, r.Unit, date(interval.From), date(interval.To)), r, deleted)
 		row = append(appendProfile(row, &interval.Profile),
-			int32(interval.Term.Days()), uint16(start.AddYears(1)-start), interval.FleetOnly, interval.Tariff, covers, reasons)
+			int32(term.Days()), uint16(term.YearDays()), interval.FleetOnly, interval.Tariff, covers, reasons)
 		for _, values := range amounts {
 			row = append(row, values)
 		}

@@ -9,12 +9,8 @@ import (
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
-// A day is 1/365 or 1/366 of a year, so every exposure is a whole number of
-// 1/(365 x 366) years. Earned sums are kept in that unit, in 128 bits, and are
-// exact until the answer is rounded.
-const exposureUnitsPerYear = 365 * 366
-
-// statement builds the SQL of one grouping of a report.
+// statement builds the SQL of one grouping of a report. Earned sums are in
+// ticks, in 128 bits, and so are exact until the answer is rounded.
 type statement struct {
 	*Query
 	grouping
@@ -93,7 +89,7 @@ func (s *statement) units() string {
 			join, days = s.calendarJoin(first, end)
 			joins = append(joins, join)
 		}
-		with = append(with, fmt.Sprintf("toInt128((%s) * (731 - year_days)) AS weight", days))
+		with = append(with, fmt.Sprintf("toInt128((%s) * intDiv(%d, year_days)) AS weight", days, measure.TicksPerYear))
 		weight = " * weight"
 	}
 
@@ -196,7 +192,7 @@ func (s *statement) claims() string {
 		if claimSums[sum] == "" {
 			return ""
 		}
-		return fmt.Sprintf("toInt128(%s) * %d", claimSums[sum], exposureUnitsPerYear)
+		return fmt.Sprintf("toInt128(%s) * %d", claimSums[sum], measure.TicksPerYear)
 	})
 	return fmt.Sprintf("WITH %s AS month_number, '' AS unpriced_reason SELECT %s%s %s WHERE %s %s", monthNumber("occurred"),
 		s.selectKeys(), columns, s.latest("claims", "claim_history", "policy_id, claim_id, cover", nil, late),
@@ -222,7 +218,7 @@ func (s *statement) value(m *measure.Measure) string {
 	}
 	value, unit := formula(m.Of), 1
 	if s.earned() {
-		unit = exposureUnitsPerYear
+		unit = measure.TicksPerYear
 	}
 	switch m.Kind {
 	case measure.Ratio:

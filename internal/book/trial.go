@@ -1,0 +1,212 @@
+package book
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/vigie-pricing/vigie/internal/measure"
+	"github.com/vigie-pricing/vigie/internal/tariff"
+	"github.com/vigie-pricing/vigie/schemas"
+	"github.com/vigie-pricing/vigie/state"
+)
+
+// Snapshot is a policy on one day.
+type Snapshot struct {
+	// Own is the policy itself, or nil when it is not in force.
+	Own *schemas.Interval
+	// Tally is all of its units.
+	Tally Tally
+}
+
+// Trial is what some events would do to a policy. It shares no memory with the book.
+type Trial struct {
+	Day schemas.Date
+	// Before and After are nil while the policy has no issue.
+	Before, After *Snapshot
+	// Expiring is the policy itself on the eve of a term that starts on Day.
+	Expiring *schemas.Interval
+	// Units are those that differ on Day, in order of key.
+	Units []TrialUnit
+	// Term is the days of the term that holds Day, and Earned the change in what they earn.
+	Term    schemas.Period
+	Earned  map[string]*Earned
+	Tariffs tariff.Set
+}
+
+// TrialUnit is a unit on the day of a trial; either side is nil when it is not on risk.
+type TrialUnit struct {
+	Key           string
+	Before, After *schemas.Interval
+}
+
+// Earned is a change in what one cover earns.
+type Earned struct{ Premium, TechnicalPrice measure.Earning }
+
+// Try applies events to a copy of a policy, with the code that real events go
+// through, and changes nothing.
+func (b *Book) Try(policyID string, day schemas.Date, events []schemas.Event) (*Trial, error) {
+	p, err := b.open(policyID)
+	if err != nil {
+		return nil, err
+	}
+	t := &trial{Trial: Trial{Day: day, Tariffs: b.Tariffs()}, book: b}
+	if err := t.standing(p); err != nil {
+		return nil, err
+	}
+	if t.Before, err = t.snapshot(p.Policy, p.store); err != nil {
+		return nil, err
+	}
+	termBefore := p.TermOn(day)
+	if p.TermOn(day-1).To == day {
+		if t.Expiring, err = t.own(p.Policy, p.store, day-1); err != nil {
+			return nil, err
+		}
+	}
+
+	policy, store := p.Clone(), &overlay{under: p.store}
+	var encoded []byte
+	for i := range events {
+		encoded = events[i].AppendProto(encoded[:0])
+		change, err := b.folder.Apply(policy, store, string(encoded))
+		if err != nil {
+			return nil, err
+		}
+		r := &revision{before: side{&change.Before, t.Tariffs}, after: side{&change.After, t.Tariffs}}
+		b.differ.units(r, everyUnit, t.note)
+	}
+	if t.After, err = t.snapshot(policy, store); err != nil {
+		return nil, err
+	}
+	if t.Term = cmp.Or(policy.TermOn(day), termBefore); t.Term.From == termBefore.From {
+		t.Term.To = max(t.Term.To, termBefore.To)
+	}
+	t.finish()
+	return &t.Trial, nil
+}
+
+func everyUnit(string, schemas.Period) bool { return true }
+
+type trial struct {
+	Trial
+	book *Book
+	// vehicles are those on risk on the day, as the trial goes.
+	vehicles Tally
+	units    map[string]*TrialUnit
+	// moves are every cover gained or lost; the term is known only at the end.
+	moves []move
+}
+
+type move struct {
+	cover                   string
+	period, term            schemas.Period
+	premium, technicalPrice schemas.Cents
+}
+
+// standing finds the vehicles' totals, under tariffs that the sweep may not have reached.
+func (t *trial) standing(p *policy) error {
+	if !p.Fleet() {
+		return nil
+	}
+	totals, err := t.book.totalsOf(p)
+	if err == nil {
+		err = totals.addOn(&t.vehicles, p.store, t.Day)
+	}
+	if err != nil || len(t.book.pending) == 0 {
+		return err
+	}
+	return t.book.restate(p, t.book.head.control, func(r *revision) error {
+		t.book.differ.units(r, everyUnit, t.count)
+		return nil
+	})
+}
+
+func (t *trial) count(c *unitChange) {
+	for sign, intervals := range c.signed {
+		for i := range intervals {
+			if c.key != "" && intervals[i].Holds(t.Day) {
+				t.vehicles.AddInterval(&intervals[i], sign)
+			}
+		}
+	}
+}
+
+func (t *trial) note(c *unitChange) {
+	t.count(c)
+	for sign, intervals := range c.signed {
+		for i := range intervals {
+			interval := &intervals[i]
+			for j := range interval.Prices {
+				price, n := &interval.Prices[j], schemas.Cents(sign)
+				t.moves = append(t.moves, move{price.Cover, interval.Period, interval.Term, n * price.Premium, n * price.TechnicalPrice})
+			}
+			if interval.Holds(t.Day) {
+				t.noteUnit(c.key, interval, sign)
+			}
+		}
+	}
+}
+
+func (t *trial) noteUnit(key string, interval *schemas.Interval, sign int64) {
+	if t.units == nil {
+		t.units = map[string]*TrialUnit{}
+	}
+	unit := t.units[key]
+	if unit == nil {
+		unit = &TrialUnit{Key: key}
+		if t.units[key] = unit; sign < 0 {
+			unit.Before = detached(interval)
+		}
+	}
+	if unit.After = nil; sign > 0 {
+		unit.After = detached(interval)
+	}
+}
+
+// detached is a copy of an interval that outlives the differ's memory.
+func detached(interval *schemas.Interval) *schemas.Interval {
+	clone := *interval
+	clone.Attributes, clone.Prices = slices.Clone(interval.Attributes), slices.Clone(interval.Prices)
+	return &clone
+}
+
+func (t *trial) own(p *state.Policy, store state.Store, day schemas.Date) (*schemas.Interval, error) {
+	span, err := t.book.folder.SpanOn(p, store, day)
+	if span == nil {
+		return nil, err
+	}
+	t.book.differ.recycle()
+	interval := t.book.differ.priceOn(span, t.Tariffs, day)
+	return detached(&interval), nil
+}
+
+func (t *trial) snapshot(p *state.Policy, store state.Store) (s *Snapshot, err error) {
+	if !p.Issued() {
+		return nil, nil
+	}
+	s = new(Snapshot)
+	s.Tally.Add(&t.vehicles, 1)
+	if s.Own, err = t.own(p, store, t.Day); s.Own != nil {
+		s.Tally.AddInterval(s.Own, 1)
+	}
+	s.Tally.prune()
+	return s, err
+}
+
+func (t *trial) finish() {
+	for _, unit := range t.units {
+		if (unit.Before == nil) != (unit.After == nil) || unit.Before != nil && !sameInterval(unit.Before, unit.After) {
+			t.Units = append(t.Units, *unit)
+		}
+	}
+	slices.SortFunc(t.Units, func(a, b TrialUnit) int { return cmp.Compare(a.Key, b.Key) })
+	t.Earned = map[string]*Earned{}
+	for _, m := range t.moves {
+		if days := m.period.Overlap(t.Term).Days(); days > 0 {
+			if t.Earned[m.cover] == nil {
+				t.Earned[m.cover] = new(Earned)
+			}
+			t.Earned[m.cover].Premium.Add(m.premium, days, m.term)
+			t.Earned[m.cover].TechnicalPrice.Add(m.technicalPrice, days, m.term)
+		}
+	}
+}
