@@ -29,11 +29,7 @@ func (v Version) Reference() *Reference {
 	if v.Tariff == nil {
 		return nil
 	}
-	r := &Reference{Product: v.Product, ValidFrom: v.ValidFrom, Number: v.Number, Form: "multiplicative"}
-	if v.Additive {
-		r.Form = "additive"
-	}
-	return r
+	return &Reference{Product: v.Product, ValidFrom: v.ValidFrom, Number: v.Number, Form: v.form()}
 }
 
 // CoverExplanation is one cover. Its steps sum to its technical price.
@@ -145,6 +141,12 @@ func (l Line) PremiumFor(ratio float64) (premium schemas.Cents, reachable bool) 
 	return toCents(cents), true
 }
 
+// Unpriced says why a cover has no price, by its position in the last call to
+// price them. Its known levels belong to the tariff, and must not be changed.
+func (r *Rater) Unpriced(cover int, price *schemas.Price) *Unpriced {
+	return r.unpriced(&r.losses[cover], price.Cover, price.UnpricedReason)
+}
+
 func (r *Rater) unpriced(l *loss, cover, reason string) *Unpriced {
 	u := &Unpriced{Reason: reason}
 	if l.failed == nil {
@@ -153,9 +155,10 @@ func (r *Rater) unpriced(l *loss, cover, reason string) *Unpriced {
 		}
 		return u
 	}
-	u.Variable, u.Value = l.failed.input.name, r.values[l.failed.input.slot].text
-	for _, c := range l.failed.cells {
-		u.Known = append(u.Known, c.label)
+	v := &r.values[l.failed.input.slot]
+	// The factor's levels are no help when the variable could not be computed.
+	if u.Variable, u.Value = l.failed.input.name, v.text; v.fault == "" {
+		u.Known = l.failed.labels
 	}
 	return u
 }
@@ -250,14 +253,4 @@ func (r *Rater) steps(l *loss, a *schemas.Amounts) []Step {
 	load("capital_charge", a.CapitalCharge, rates.capitalBeforeTax(), chosen[capital], chosen[tax])
 	load("investment_income", -a.InvestmentIncome, rates[investment], chosen[investment])
 	return steps
-}
-
-// Reads reports whether any factor of the tariff reads an attribute or variable.
-func (t *Tariff) Reads(name string) bool {
-	for _, in := range t.inputs {
-		if in.name == name {
-			return true
-		}
-	}
-	return false
 }

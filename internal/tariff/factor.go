@@ -28,6 +28,8 @@ type factor struct {
 	// table gives the cell for each of the input's levels or bands, or nil.
 	table          []*cell
 	missing, other *cell
+	// labels are those of the cells, for messages.
+	labels []string
 }
 
 type cell struct {
@@ -41,6 +43,10 @@ type cell struct {
 
 // seal builds the table once the input's levels and bands are all known.
 func (f *factor) seal() {
+	f.labels = make([]string, len(f.cells))
+	for i, c := range f.cells {
+		f.labels[i] = c.label
+	}
 	switch f.shape {
 	case byLevel:
 		f.table = make([]*cell, len(f.input.levels))

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/vigie-pricing/vigie/internal/yamlfile"
 	"github.com/vigie-pricing/vigie/schemas"
@@ -19,19 +20,34 @@ type claimFilter struct {
 
 var claimFilterKeys = []string{"covers", "except_covers", "above"}
 
-func parseClaimFilter(f yamlfile.Fields) claimFilter {
-	filter := claimFilter{above: toCents(100 * notNegative.read(f.Optional("above"), 0))}
-	for _, item := range f.Optional("covers").Items() {
-		filter.covers = append(filter.covers, item.Text())
+func (p *parser) claimFilter(d *definition, f yamlfile.Fields) claimFilter {
+	p.tariff.usesHistory = true
+	return claimFilter{
+		above:  toCents(100 * d.number(f, "above", amount, 0)),
+		covers: p.coverList(d, f, "covers"), exceptCovers: p.coverList(d, f, "except_covers"),
 	}
-	for _, item := range f.Optional("except_covers").Items() {
-		filter.exceptCovers = append(filter.exceptCovers, item.Text())
-	}
-	return filter
 }
 
-// within are the claims that occurred in a period. An accident that falls on
-// several covers appears once.
+func (p *parser) coverList(d *definition, f yamlfile.Fields, key string) (names []string) {
+	for _, item := range f.Optional(key).Items() {
+		name := item.Text()
+		names = append(names, name)
+		p.last = append(p.last, func() {
+			if p.tariff.cover(name) == nil {
+				item.Warn("the tariff has no cover %q", name)
+			}
+		})
+	}
+	if names == nil && key == "covers" && f.Optional(key).Present() {
+		f.Optional(key).Fail("needs at least one cover; leave it out to count them all")
+	}
+	slices.Sort(names)
+	d.set(key, strings.Join(slices.Compact(slices.Clone(names)), ", "), "")
+	return names
+}
+
+// within are the claims that occurred in a period, oldest first. An accident
+// that falls on several covers appears once.
 func (f *claimFilter) within(claims []*schemas.Event, period schemas.Period) []*schemas.Event {
 	var kept []*schemas.Event
 	for _, claim := range claims {
@@ -41,15 +57,20 @@ func (f *claimFilter) within(claims []*schemas.Event, period schemas.Period) []*
 			kept = append(kept, claim)
 		}
 	}
+	// Truncation makes the bonus-malus depend on the order of a year's claims.
+	slices.SortFunc(kept, func(a, b *schemas.Event) int {
+		return cmp.Or(cmp.Compare(a.Occurred, b.Occurred), cmp.Compare(a.ClaimID, b.ClaimID))
+	})
 	return kept
 }
 
-func wholeYears(node yamlfile.Node, fallback int) int {
+func (d *definition) years(node yamlfile.Node, fallback int) int {
 	years := node.Float(float64(fallback))
 	if years < 1 || years > 100 || years != math.Trunc(years) {
 		node.Fail("must be a whole number of years, from 1 to 100")
 		return fallback
 	}
+	d.set("years", formatNumber(years), "")
 	return int(years)
 }
 
@@ -65,10 +86,10 @@ func numericAttribute(risk *Risk, name string, fallback float64) (number float64
 	return number, ""
 }
 
-// parseClaimCount counts the claims of the years before the term.
-func parseClaimCount(node yamlfile.Node) derivation {
+// claimCount counts the claims of the years before the term.
+func (p *parser) claimCount(d *definition, node yamlfile.Node) derivation {
 	f := node.Fields(append([]string{"years"}, claimFilterKeys...)...)
-	filter, years := parseClaimFilter(f), wholeYears(f.Required("years"), 1)
+	filter, years := p.claimFilter(d, f), d.years(f.Required("years"), 1)
 	return func(risk *Risk) (string, string) {
 		window := schemas.Period{From: risk.Term.From.AddYears(-years), To: risk.Term.From}
 		return strconv.Itoa(len(filter.within(risk.Claims, window))), ""
@@ -85,13 +106,15 @@ const (
 	fullLiabilityShare = 100
 )
 
-func parseBonusMalus(node yamlfile.Node) derivation {
+func (p *parser) bonusMalus(d *definition, node yamlfile.Node) derivation {
 	f := node.Fields(append([]string{"initial", "liability", "rounding"}, claimFilterKeys...)...)
-	filter, initial := parseClaimFilter(f), f.Optional("initial").Text()
+	filter, initial := p.claimFilter(d, f), p.attribute(d, "initial", f.Optional("initial"))
 	liability := cmp.Or(f.Optional("liability").Text(), "liability")
-	truncate := f.Optional("rounding").OneOf("truncate", "none") == "truncate"
+	rounding := f.Optional("rounding").OneOf("truncate", "none")
+	d.set("liability", liability, "liability")
+	d.set("rounding", rounding, "truncate")
 	step := func(coefficient, by float64) float64 {
-		if coefficient *= by; truncate {
+		if coefficient *= by; rounding == "truncate" {
 			coefficient = math.Floor(coefficient*100+1e-9) / 100
 		}
 		return min(max(coefficient, bestBonusMalus), worstBonusMalus)
@@ -100,6 +123,10 @@ func parseBonusMalus(node yamlfile.Node) derivation {
 		coefficient, fault := numericAttribute(risk, initial, 1)
 		if fault != "" {
 			return "", fault
+		}
+		// Many systems write 0.85 as 85, which the scale's bounds would hide.
+		if coefficient < bestBonusMalus || coefficient > worstBonusMalus {
+			return "", fmt.Sprintf("%s %s is not a coefficient from 0.5 to 3.5", initial, formatNumber(coefficient))
 		}
 		for year := 0; risk.Since.AddYears(year) < risk.Term.From; year++ {
 			end := risk.Since.AddYears(year + 1)
@@ -122,15 +149,15 @@ func parseBonusMalus(node yamlfile.Node) derivation {
 	}
 }
 
-// parseShrinkingDeductible gives the deductible, halved for good once the first
+// shrinkingDeductible gives the deductible, halved for good once the first
 // years have passed without a claim.
-func parseShrinkingDeductible(node yamlfile.Node) derivation {
+func (p *parser) shrinkingDeductible(d *definition, node yamlfile.Node) derivation {
 	f := node.Fields(append([]string{"deductible", "years", "minimum", "contents", "large_contents", "large_minimum"}, claimFilterKeys...)...)
-	filter, years := parseClaimFilter(f), wholeYears(f.Optional("years"), 2)
-	attribute, contentsAttribute := f.Required("deductible").Text(), f.Optional("contents").Text()
-	minimum := notNegative.read(f.Optional("minimum"), 380)
-	largeContents := notNegative.read(f.Optional("large_contents"), 750_000)
-	largeMinimum := notNegative.read(f.Optional("large_minimum"), 750)
+	filter, years := p.claimFilter(d, f), d.years(f.Optional("years"), 2)
+	attribute, contentsAttribute := p.attribute(d, "deductible", f.Required("deductible")), p.attribute(d, "contents", f.Optional("contents"))
+	minimum := d.number(f, "minimum", amount, 380)
+	largeContents := d.number(f, "large_contents", amount, 750_000)
+	largeMinimum := d.number(f, "large_minimum", amount, 750)
 	return func(risk *Risk) (string, string) {
 		deductible, fault := numericAttribute(risk, attribute, math.NaN())
 		contents, contentsFault := numericAttribute(risk, contentsAttribute, 0)

@@ -13,8 +13,9 @@ type input struct {
 	name string
 	slot int
 	// derive computes a variable; it is nil for an attribute.
-	derive derivation
-	levels map[string]int
+	derive     derivation
+	definition *definition
+	levels     map[string]int
 	// numeric says that some factor has bands or a curve on this input.
 	numeric bool
 	bounds  []float64

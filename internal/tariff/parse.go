@@ -3,7 +3,6 @@ package tariff
 import (
 	"cmp"
 	"errors"
-	"math"
 	"slices"
 	"strings"
 
@@ -28,6 +27,9 @@ func Parse(text []byte, open OpenTable) (*Tariff, error) {
 		return nil, err
 	}
 	p.seal()
+	for _, warning := range doc.Warnings() {
+		p.tariff.warnings = append(p.tariff.warnings, warning.String())
+	}
 	return p.tariff, nil
 }
 
@@ -46,11 +48,15 @@ type parser struct {
 	open    OpenTable
 	inputs  map[string]*input
 	factors []*factor
+	// last are the steps that need every cover and factor to be known.
+	last []func()
 }
+
+var fileKeys = []string{"product", "valid_from", "description", "cost_date", "form", "loadings", "bounds", "variables", "covers"}
 
 func (p *parser) file(root yamlfile.Node) {
 	t := p.tariff
-	f := root.Fields("product", "valid_from", "description", "cost_date", "form", "loadings", "bounds", "variables", "covers")
+	f := root.Fields(fileKeys...)
 	if t.Product = f.Required("product").Text(); t.Product == "" && f.IsMapping() {
 		f.Optional("product").Fail("is required")
 	}
@@ -60,7 +66,7 @@ func (p *parser) file(root yamlfile.Node) {
 	t.Additive = f.Optional("form").OneOf("multiplicative", "additive") == "additive"
 	t.Bounds = parseBounds(f.Optional("bounds"))
 	for _, entry := range f.Optional("variables").Entries() {
-		p.input(entry.Name).derive = p.variable(entry.Value)
+		p.variable(p.input(entry.Name), entry.Value)
 	}
 	p.loadings(f.Optional("loadings"))
 	covers := f.Required("covers")
@@ -70,14 +76,17 @@ func (p *parser) file(root yamlfile.Node) {
 	if covers.IsMapping() && len(t.covers) == 0 {
 		covers.Fail("needs at least one cover")
 	}
+	for _, step := range p.last {
+		step()
+	}
 }
 
 func parseBounds(node yamlfile.Node) Bounds {
 	f := node.Fields("target", "floor", "ceiling", "decline_below")
 	var b Bounds
-	b.Target = positive.read(f.Optional("target"), DefaultBounds.Target)
+	b.Target = positive.doubting(percentageFrom(5)).read(f.Optional("target"), DefaultBounds.Target)
 	b.Floor = notNegative.read(f.Optional("floor"), min(DefaultBounds.Floor, b.Target))
-	b.Ceiling = positive.read(f.Optional("ceiling"), max(DefaultBounds.Ceiling, b.Target))
+	b.Ceiling = positive.doubting(percentageFrom(50)).read(f.Optional("ceiling"), max(DefaultBounds.Ceiling, b.Target))
 	b.DeclineBelow = notNegative.read(f.Optional("decline_below"), min(DefaultBounds.DeclineBelow, b.Floor))
 	if !slices.IsSorted([]float64{b.DeclineBelow, b.Floor, b.Target, b.Ceiling}) {
 		node.Fail("must have decline_below <= floor <= target <= ceiling")
@@ -89,12 +98,16 @@ func (p *parser) loadings(node yamlfile.Node) {
 	f := node.Fields(loadingNames[:]...)
 	var worst loadings
 	for i, name := range loadingNames {
-		allowed := notNegative
+		allowed := notNegative.doubting(percentageFrom(1))
 		switch i {
+		case fixed, fixedClaimsHandling:
+			allowed = euros
+		case riskCapital:
+			allowed = notNegative.doubting(percentageFrom(5))
 		case tax:
 			allowed = belowOne
 		case reinsurance, investment:
-			allowed = anyNumber
+			allowed = anyNumber.doubting(percentageFrom(1))
 		}
 		p.tariff.loadings[i] = p.rate(f.Optional(name), 0, allowed)
 		least, most := p.tariff.loadings[i].extremes()
@@ -104,7 +117,7 @@ func (p *parser) loadings(node yamlfile.Node) {
 	}
 	// 0.7 + 0.2 + 0.1 falls just short of 1 in floating point.
 	if v := worst.variable(); v >= 1-1e-9 {
-		node.Fail("commission + expenses + reinsurance + capital / (1 - tax) - investment reaches %.4g; it must stay below 1", v)
+		node.Fail("commission + expenses + reinsurance + capital / (1 - tax) - investment reaches %.4g; it must stay below 1 (15%% is 0.15)", v)
 	}
 }
 
@@ -115,7 +128,7 @@ func (p *parser) cover(entry yamlfile.Entry) cover {
 		if len(entry.Value.Entries()) > 1 {
 			ratio.Fail("an unmodelled cover has a loss_ratio and nothing else")
 		}
-		c.lossRatio = notNegative.read(ratio, 0)
+		c.lossRatio = notNegative.doubting(percentageFrom(5)).read(ratio, 0)
 		return c
 	}
 	for _, part := range f.Optional("components").Entries() {
@@ -124,10 +137,10 @@ func (p *parser) cover(entry yamlfile.Entry) cover {
 	if len(c.components) == 0 {
 		entry.Value.Fail("needs components, or a loss_ratio")
 	}
-	c.largeLoss = p.rate(f.Optional("large_loss"), 1, notNegative)
-	c.development = p.rate(f.Optional("development"), 1, notNegative)
-	c.frequencyShock = p.rate(f.Optional("frequency_shock"), 1, notNegative)
-	c.severityShock = p.rate(f.Optional("severity_shock"), 1, notNegative)
+	c.largeLoss = p.rate(f.Optional("large_loss"), 1, multiplier)
+	c.development = p.rate(f.Optional("development"), 1, multiplier)
+	c.frequencyShock = p.rate(f.Optional("frequency_shock"), 1, multiplier)
+	c.severityShock = p.rate(f.Optional("severity_shock"), 1, multiplier)
 	c.inflation = p.inflation(f.Optional("inflation"))
 	return c
 }
@@ -141,14 +154,16 @@ func (p *parser) component(entry yamlfile.Entry) component {
 	if natural := f.Optional("natural_event"); natural.Present() {
 		own := natural.Fields("adjustment", "inflation")
 		c.natural = true
-		c.adjustment = p.rate(own.Optional("adjustment"), 1, notNegative)
+		c.adjustment = p.rate(own.Optional("adjustment"), 1, relativity)
 		c.inflation = p.inflation(own.Optional("inflation"))
+	} else if f.Has("natural_event") {
+		natural.Fail("needs an adjustment or an inflation, or {} for neither")
 	}
 	return c
 }
 
 func (p *parser) inflation(node yamlfile.Node) rate {
-	r := p.rate(node, 0, aboveMinusOne)
+	r := p.rate(node, 0, yearlyRise)
 	if r != (rate{}) && p.tariff.costDate == 0 {
 		node.Fail("needs the tariff's cost_date, the day on which its costs are stated")
 	}
@@ -157,9 +172,9 @@ func (p *parser) inflation(node yamlfile.Node) rate {
 
 func (p *parser) model(node yamlfile.Node) model {
 	f := node.Fields("base", "factors")
-	m := model{base: notNegative.read(f.Required("base"), 0)}
+	m := model{base: relativity.read(f.Required("base"), 0)}
 	for _, entry := range f.Optional("factors").Entries() {
-		m.factors = append(m.factors, p.namedFactor(entry, notNegative))
+		m.factors = append(m.factors, p.namedFactor(entry, relativity))
 	}
 	return m
 }
@@ -185,7 +200,11 @@ func (p *parser) namedFactor(entry yamlfile.Entry, allowed numbers) *factor {
 	if len(names) > 2 || slices.Contains(names, "") {
 		entry.Key.Fail("a factor is named after one variable, or two as in zone*vehicle_age")
 	}
-	return p.factor(entry.Value, names, allowed)
+	f := p.factor(entry.Value, names, allowed)
+	if len(names) == 2 && !slices.ContainsFunc(f.allCells(), func(c *cell) bool { return c.inner != nil }) {
+		entry.Key.Warn("%q never reads %s: each of its cells is a number", entry.Name, names[1])
+	}
+	return f
 }
 
 func (p *parser) factor(node yamlfile.Node, names []string, allowed numbers) *factor {
@@ -227,8 +246,10 @@ func (p *parser) factor(node yamlfile.Node, names []string, allowed numbers) *fa
 func (f *factor) readCells(node yamlfile.Node, readCell func(string, yamlfile.Node) *cell) {
 	in, seen := f.input, map[string]bool{}
 	for _, entry := range node.Entries() {
-		c := readCell(levelText(entry.Key), entry.Value)
-		if f.shape != byLevel {
+		c := readCell(entry.Name, entry.Value)
+		if f.shape == byLevel {
+			c.label = levelText(entry.Key)
+		} else {
 			c.bound = entry.Key.Float(0)
 			c.label, in.numeric = formatNumber(c.bound), true
 		}
@@ -253,10 +274,14 @@ func (f *factor) readCells(node yamlfile.Node, readCell func(string, yamlfile.No
 // code such as 01 keeps its zero.
 func levelText(node yamlfile.Node) string {
 	text := node.Text()
-	if number, ok := schemas.NumberText(text); ok && node.IsPlainNumber() && strings.Contains(text, ".") {
-		return number
+	number, ok := schemas.NumberText(text)
+	if !ok || !node.IsPlainNumber() || !strings.Contains(text, ".") || isCode(text) {
+		return text
 	}
-	return text
+	if number != text && strings.Contains(number, ".") {
+		node.Warn("%s is read as the number %s; put it in quotes if it is a code", text, number)
+	}
+	return number
 }
 
 func (p *parser) input(name string) *input {
@@ -282,27 +307,4 @@ func (p *parser) seal() {
 	for _, f := range p.factors {
 		f.seal()
 	}
-}
-
-// numbers is the range that a setting allows.
-type numbers struct {
-	least, below float64
-	rule         string
-}
-
-var (
-	anyNumber     = numbers{math.Inf(-1), math.Inf(1), ""}
-	notNegative   = numbers{0, math.Inf(1), "cannot be negative"}
-	positive      = numbers{math.SmallestNonzeroFloat64, math.Inf(1), "must be above 0"}
-	belowOne      = numbers{0, 1, "must be at least 0 and below 1; 25% is 0.25"}
-	aboveMinusOne = numbers{math.Nextafter(-1, 0), math.Inf(1), "must be above -1"}
-)
-
-func (n numbers) read(node yamlfile.Node, fallback float64) float64 {
-	number := node.Float(fallback)
-	if number < n.least || number >= n.below {
-		node.Fail("%s", n.rule)
-		return fallback
-	}
-	return number
 }

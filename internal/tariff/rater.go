@@ -55,6 +55,14 @@ func (r *Rater) Load(t *Tariff, risk Risk) {
 	}
 }
 
+// Override replaces an attribute or variable of the loaded risk, as factors see
+// it. With a fault, every cover that reads it is unpriced for that reason.
+func (r *Rater) Override(name, text, fault string) {
+	if in := r.tariff.input(name); in != nil {
+		r.values[in.slot] = in.classify(text, fault)
+	}
+}
+
 // AppendAttributes appends the risk's attributes, with the tariff's variables and bands.
 func (r *Rater) AppendAttributes(dst schemas.Attributes) schemas.Attributes {
 	r.patch = r.patch[:0]

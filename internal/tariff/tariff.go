@@ -29,6 +29,8 @@ type Tariff struct {
 	// reported are the variables and bands that reports can group by, by name.
 	reported    []reported
 	usesHistory bool
+	// warnings are those that have a place in the file.
+	warnings []string
 }
 
 // Source is everything that a tariff was compiled from.
@@ -68,6 +70,19 @@ func (t *Tariff) Covers() []string {
 		names[i] = t.covers[i].name
 	}
 	return names
+}
+
+// Modelled reports whether the tariff has a cover, with components rather than a loss ratio.
+func (t *Tariff) Modelled(cover string) bool {
+	c := t.cover(cover)
+	return c != nil && c.components != nil
+}
+
+func (t *Tariff) form() string {
+	if t.Additive {
+		return "additive"
+	}
+	return "multiplicative"
 }
 
 func (t *Tariff) cover(name string) *cover {

@@ -1,11 +1,7 @@
 package tariff
 
 import (
-	"bytes"
-	"encoding/csv"
-	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,29 +14,76 @@ import (
 // and a fault when an attribute that it reads makes no sense.
 type derivation func(*Risk) (text, fault string)
 
-func (p *parser) variable(node yamlfile.Node) derivation {
-	kinds := []string{"years_since", "lookup", "claims", "bonus_malus", "shrinking_deductible"}
+// The kinds of variable.
+const (
+	kindYearsSince          = "years_since"
+	kindLookup              = "lookup"
+	kindClaims              = "claims"
+	kindBonusMalus          = "bonus_malus"
+	kindShrinkingDeductible = "shrinking_deductible"
+)
+
+// definition is what a variable's derivation was made from.
+type definition struct {
+	kind string
+	// attributes are those of the unit that it reads.
+	attributes []string
+	// settings have their paths below the kind.
+	settings settings
+	// values are a lookup's rows.
+	values map[string]string
+}
+
+func (d *definition) set(key, text, fallback string) { d.settings.add(path{key}, text, fallback) }
+
+func (d *definition) number(f yamlfile.Fields, key string, allowed numbers, fallback float64) float64 {
+	number := allowed.read(f.Optional(key), fallback)
+	d.set(key, formatNumber(number), formatNumber(fallback))
+	return number
+}
+
+func (p *parser) variable(in *input, node yamlfile.Node) {
+	kinds := []string{kindYearsSince, kindLookup, kindClaims, kindBonusMalus, kindShrinkingDeductible}
 	f := node.Fields(kinds...)
 	given := slices.DeleteFunc(slices.Clone(kinds), func(kind string) bool { return !f.Optional(kind).Present() })
 	if len(given) != 1 {
 		node.Fail("needs exactly one of %s", strings.Join(kinds, ", "))
-		return nil
+		return
 	}
-	settings := f.Optional(given[0])
-	switch given[0] {
-	case "years_since":
-		return yearsSince(settings.Text())
-	case "lookup":
-		return p.lookup(settings)
+	d := &definition{kind: given[0]}
+	in.definition = d
+	switch settings := f.Optional(d.kind); d.kind {
+	case kindYearsSince:
+		in.derive = yearsSince(p.attribute(d, "", settings))
+	case kindLookup:
+		in.derive = p.lookup(in, settings)
+	case kindClaims:
+		in.derive = p.claimCount(d, settings)
+	case kindBonusMalus:
+		in.derive = p.bonusMalus(d, settings)
+	case kindShrinkingDeductible:
+		in.derive = p.shrinkingDeductible(d, settings)
 	}
-	p.tariff.usesHistory = true
-	switch given[0] {
-	case "claims":
-		return parseClaimCount(settings)
-	case "bonus_malus":
-		return parseBonusMalus(settings)
+}
+
+// attribute reads the name of an attribute that a variable is computed from.
+func (p *parser) attribute(d *definition, key string, node yamlfile.Node) string {
+	if !node.Present() {
+		return ""
 	}
-	return parseShrinkingDeductible(settings)
+	name := node.Text()
+	if name == "" {
+		node.Fail("needs the name of an attribute")
+	}
+	d.attributes = append(d.attributes, name)
+	d.set(key, name, "")
+	p.last = append(p.last, func() {
+		// A variable named after its own attribute shows that the attribute exists.
+		if in := p.inputs[name]; in != nil && in.definition != nil && !slices.Contains(in.definition.attributes, name) {
+			node.Warn("this reads the attribute %s, not the variable of that name: variables cannot build on each other", name)
+		}
+	})
+	return name
 }
 
 func yearsSince(attribute string) derivation {
@@ -54,89 +97,5 @@ func yearsSince(attribute string) derivation {
 			return "", fmt.Sprintf("%s %q is not a date", attribute, text)
 		}
 		return strconv.Itoa(risk.Term.From.YearsSince(day)), ""
-	}
-}
-
-// lookup maps an attribute through a CSV table, or through values given in place.
-func (p *parser) lookup(node yamlfile.Node) derivation {
-	f := node.Fields("attribute", "table", "key", "value", "values", "other")
-	attribute, other := f.Required("attribute").Text(), f.Optional("other").Text()
-	values := map[string]string{}
-	table := f.Optional("table")
-	if table.Present() == f.Optional("values").Present() {
-		node.Fail("needs either a table or values")
-	}
-	for _, entry := range f.Optional("values").Entries() {
-		values[levelText(entry.Key)] = levelText(entry.Value)
-	}
-	if table.Present() {
-		if err := p.readTable(table.Text(), f.Optional("key").Text(), f.Optional("value").Text(), values); err != nil {
-			table.Fail("%s: %v", table.Text(), err)
-		}
-	}
-	return func(risk *Risk) (string, string) {
-		key := risk.Attributes.Get(attribute)
-		if text, listed := values[key]; listed || key == "" {
-			return text, ""
-		}
-		if other == "" {
-			return "", fmt.Sprintf("%s %q is not in the lookup table", attribute, key)
-		}
-		return other, ""
-	}
-}
-
-// readTable fills values from two columns, by default the first two.
-func (p *parser) readTable(name, keyColumn, valueColumn string, values map[string]string) error {
-	if p.open == nil {
-		return errors.New("it was not sent with the tariff")
-	}
-	content, err := p.open(name)
-	if err != nil {
-		return err
-	}
-	content, fault := yamlfile.Decode(content)
-	if fault != nil {
-		return errors.New(fault.String())
-	}
-	if p.tariff.Source.Tables == nil {
-		p.tariff.Source.Tables = map[string][]byte{}
-	}
-	p.tariff.Source.Tables[name] = content
-
-	rows := csv.NewReader(bytes.NewReader(content))
-	firstLine, _, _ := bytes.Cut(content, []byte("\n"))
-	if at := bytes.IndexAny(firstLine, ",;\t"); at >= 0 {
-		rows.Comma = rune(firstLine[at])
-	}
-	header, err := rows.Read()
-	if err != nil || len(header) < 2 {
-		return errors.New("needs a header and at least two columns")
-	}
-	columns := [2]int{0, 1}
-	for i, wanted := range []string{keyColumn, valueColumn} {
-		if wanted == "" {
-			continue
-		}
-		columns[i] = slices.IndexFunc(header, func(h string) bool { return strings.EqualFold(strings.TrimSpace(h), wanted) })
-		if columns[i] < 0 {
-			return fmt.Errorf("has no column %q, only %s", wanted, strings.Join(header, ", "))
-		}
-	}
-	for {
-		row, err := rows.Read()
-		if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
-		}
-		key, value := strings.TrimSpace(row[columns[0]]), strings.TrimSpace(row[columns[1]])
-		if earlier, seen := values[key]; seen && earlier != value {
-			line, _ := rows.FieldPos(0)
-			return fmt.Errorf("line %d gives %q for %q, which already has %q", line, value, key, earlier)
-		}
-		if key != "" {
-			values[key] = value
-		}
 	}
 }

@@ -84,6 +84,12 @@ func (f Fields) Optional(name string) Node {
 	return f.child(name, nil)
 }
 
+// Has reports whether a key is written, even with no value.
+func (f Fields) Has(name string) bool {
+	_, ok := f.byName[name]
+	return ok
+}
+
 // Required is the value under a key, with a fault if the mapping lacks it.
 func (f Fields) Required(name string) Node {
 	value := f.Optional(name)

@@ -3,6 +3,7 @@ package yamlfile
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -66,6 +67,15 @@ func (n Node) Fail(format string, args ...any) {
 	}
 	if len(n.doc.faults) < maxFaults {
 		n.doc.faults = append(n.doc.faults, Fault{Line: n.line, Column: n.column, Path: n.path, Reason: fmt.Sprintf(format, args...)})
+	}
+}
+
+// Warn records a doubt that does not refuse the file. A value gets one, however
+// many aliases lead to it.
+func (n Node) Warn(format string, args ...any) {
+	here := func(f Fault) bool { return f.Line == n.line && f.Column == n.column }
+	if len(n.doc.warnings) < maxFaults && !slices.ContainsFunc(n.doc.warnings, here) {
+		n.doc.warnings = append(n.doc.warnings, Fault{Line: n.line, Column: n.column, Path: n.path, Reason: fmt.Sprintf(format, args...)})
 	}
 }
 

@@ -59,9 +59,9 @@ const (
 
 // Document collects the faults of one file.
 type Document struct {
-	faults  Faults
-	anchors map[string]ast.Node
-	visits  int
+	faults, warnings Faults
+	anchors          map[string]ast.Node
+	visits           int
 }
 
 // Parse reads a file of one document, in UTF-8 or in UTF-16 with a mark. After
@@ -126,8 +126,15 @@ func (d *Document) Err() error {
 	if len(d.faults) == 0 {
 		return nil
 	}
-	slices.SortStableFunc(d.faults, func(a, b Fault) int {
+	return d.faults.sorted()
+}
+
+// Warnings are what [Node.Warn] recorded, in file order.
+func (d *Document) Warnings() Faults { return d.warnings.sorted() }
+
+func (f Faults) sorted() Faults {
+	slices.SortStableFunc(f, func(a, b Fault) int {
 		return cmp.Or(cmp.Compare(a.Line, b.Line), cmp.Compare(a.Column, b.Column))
 	})
-	return d.faults
+	return f
 }
