@@ -16,11 +16,15 @@ const (
 	LastDate  Date = 839692 // 2299-12-31
 )
 
+// lastExpiry is 9999-12-31, the last day that YYYY-MM-DD can write.
+const lastExpiry Date = 3652059
+
+const unixEpoch Date = 719163 // 1970-01-01
+
 const (
-	unixEpoch      Date = 719163
-	secondsPerDay       = 86400
-	daysPerEra          = 146097 // 400 Gregorian years
-	marchToNewYear      = 306    // days from 1 March to 1 January
+	secondsPerDay  = 86400
+	daysPerEra     = 146097 // 400 Gregorian years
+	marchToNewYear = 306    // days from 1 March to 1 January
 )
 
 // NewDate is the given day, which must exist.

@@ -13,7 +13,8 @@ import (
 	"errors"
 )
 
-// Definitions holds event.schema.json, result.schema.json and vigie.proto.
+// Definitions holds event.schema.json, result.schema.json and vigie.proto, and
+// internal.proto for Vigie's own topics and stored rows.
 //
 //go:embed *.schema.json *.proto
 var Definitions embed.FS

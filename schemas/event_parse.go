@@ -123,8 +123,8 @@ func (p *parser) finish() error {
 
 // within places an error under a field.
 func within(field string, err error) error {
-	if err == nil {
-		return nil
+	if err == nil || field == "" {
+		return err
 	}
 	var inner *FieldError
 	if errors.As(err, &inner) {
@@ -225,6 +225,9 @@ func readCovers(d *jx.Decoder, e *Event, category string) error {
 }
 
 func readPremiums(d *jx.Decoder, cover *Cover) error {
+	if kind := d.Next(); kind != jx.Object {
+		return errors.New(`must be an object such as {"premium": 90}, not ` + describe(kind))
+	}
 	var hasPremium, hasList bool
 	err := readObject(d, func(name string) (err error) {
 		amount, has := &cover.Premium, &hasPremium

@@ -25,7 +25,8 @@ func ParseInstant(text string) (Instant, error) {
 	if err != nil {
 		return 0, fmt.Errorf("%s is not an RFC 3339 time such as 2024-05-12T08:00:00Z", quote(text))
 	}
-	if t.Year() < firstInstantYear || t.Year() > lastInstantYear {
+	// The year that counts is that of UTC, in which the instant is written back.
+	if year := t.UTC().Year(); year < firstInstantYear || year > lastInstantYear {
 		return 0, fmt.Errorf("%s is outside the years %d to %d", quote(text), firstInstantYear, lastInstantYear)
 	}
 	return InstantOf(t), nil

@@ -61,8 +61,12 @@ func (c Cents) AppendEuros(b []byte) []byte {
 // MarshalJSON writes a number of euros.
 func (c Cents) MarshalJSON() ([]byte, error) { return c.AppendEuros(nil), nil }
 
-// UnmarshalJSON reads a number or string of euros.
+// UnmarshalJSON reads a number or string of euros. Null changes nothing, as for
+// any other number.
 func (c *Cents) UnmarshalJSON(text []byte) (err error) {
+	if string(text) == "null" {
+		return nil
+	}
 	*c, err = ParseCents(strings.Trim(string(text), `"`))
 	return err
 }

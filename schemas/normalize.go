@@ -100,6 +100,8 @@ func (c *checker) contract(e, kept *Event) {
 		}
 		if kept.Expiry <= e.Effective {
 			c.fail("expiry", "%s is not after the effective date %s", e.Expiry, e.Effective)
+		} else if kept.Expiry > lastExpiry {
+			c.fail("expiry", "%s is after %s", e.Expiry, lastExpiry)
 		}
 	} else if e.Expiry != 0 {
 		c.fail("expiry", "only an issue or a renewal sets the term; to move its end, send that event again, corrected")
@@ -136,6 +138,8 @@ func (c *checker) attributes(list Attributes) Attributes {
 	slices.SortFunc(list, func(a, b Attribute) int { return cmp.Compare(a.Name, b.Name) })
 	for i, a := range list {
 		switch fault := nameFault(a.Name); {
+		case a.Name == "":
+			c.fail("attributes", "an attribute needs a name")
 		case fault != "":
 			c.fail("attributes", "the name %s %s", quote(a.Name), fault)
 		case i > 0 && list[i-1].Name == a.Name:
@@ -237,7 +241,7 @@ func (c *checker) date(field string, day Date) Date {
 	if day == 0 {
 		c.fail(field, "is required")
 	} else if day < FirstDate || day >= LastDate {
-		c.fail(field, "%s is outside the years 1900 to 2299", day)
+		c.fail(field, "%s is not between %s and %s", day, FirstDate, LastDate-1)
 	}
 	return day
 }

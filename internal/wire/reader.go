@@ -43,7 +43,7 @@ func (r *Reader) Next() bool {
 	default:
 		r.failed = true
 	}
-	if r.Field == 0 {
+	if key>>3 == 0 || key>>3 > uint64(protowire.MaxValidNumber) {
 		r.failed = true
 	}
 	return !r.failed
@@ -55,6 +55,9 @@ func (r *Reader) varint() uint64 {
 		c := r.rest[i]
 		v |= uint64(c&0x7f) << (7 * i)
 		if c < 0x80 {
+			if i == binary.MaxVarintLen64-1 && c > 1 {
+				break // more than 64 bits
+			}
 			r.rest = r.rest[i+1:]
 			return v
 		}
