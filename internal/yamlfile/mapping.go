@@ -22,7 +22,10 @@ func (n Node) Entries() []Entry { return n.entries(0) }
 
 func (n Node) entries(depth int) []Entry {
 	mapping, ok := n.value.(ast.MapNode)
-	if !ok || depth > maxMergeDepth {
+	if depth > maxMergeDepth {
+		n.Fail("this mapping merges itself")
+		return nil
+	} else if !ok {
 		if n.Present() {
 			n.Fail("must be a mapping of names to values")
 		}
@@ -40,9 +43,12 @@ func (n Node) entries(depth int) []Entry {
 		}
 		key := n.child("", pairs.Key())
 		name := key.Text()
-		if name == "" {
+		switch {
+		case name == "":
 			key.Fail("a name cannot be empty or null")
-		} else if named[name] {
+		case strings.HasPrefix(name, "\u00a0"):
+			key.Fail("this line is indented with no-break spaces; type ordinary ones")
+		case named[name]:
 			key.Fail("%q appears twice", name)
 		}
 		named[name] = true

@@ -45,9 +45,8 @@ func (n Node) child(key string, value ast.Node) Node {
 		case *ast.TagNode:
 			value = wrapper.Value
 		case *ast.AliasNode:
-			name := wrapper.Value.GetToken().Value
-			if value = n.doc.anchors[name]; value == nil {
-				n.Fail("no anchor is named %q", name)
+			if value = n.doc.aliases[wrapper]; value == nil {
+				n.Fail("no anchor above is named %q", wrapper.Value.GetToken().Value)
 			}
 		case *ast.NullNode:
 			return n

@@ -10,15 +10,12 @@ package yamlfile
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
-	"github.com/goccy/go-yaml"
 	"github.com/goccy/go-yaml/ast"
-	"github.com/goccy/go-yaml/parser"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
@@ -60,50 +57,49 @@ const (
 // Document collects the faults of one file.
 type Document struct {
 	faults, warnings Faults
-	anchors          map[string]ast.Node
+	aliases          map[*ast.AliasNode]ast.Node
 	visits           int
 }
 
 // Parse reads a file of one document, in UTF-8 or in UTF-16 with a mark. After
 // a syntax error the root is absent and Err says why.
 func Parse(source []byte) (*Document, Node) {
-	d := &Document{anchors: map[string]ast.Node{}}
+	d := &Document{aliases: map[*ast.AliasNode]ast.Node{}}
 	root := Node{doc: d, line: 1, column: 1}
 	text, fault := Decode(source)
 	if fault != nil {
 		d.faults = Faults{*fault}
 		return d, root
 	}
-	file, err := parser.ParseBytes(text, 0)
-	if err != nil {
-		var located yaml.Error
-		if errors.As(err, &located) && located.GetToken() != nil {
-			at := located.GetToken().Position
-			d.faults = Faults{{Line: at.Line, Column: at.Column, Reason: located.GetMessage()}}
-		} else {
-			root.Fail("%v", err)
-		}
+	body, fault := parseSyntax(text)
+	if fault != nil {
+		d.faults = Faults{*fault}
 		return d, root
 	}
-	bodies := slices.DeleteFunc(file.Docs, func(doc *ast.DocumentNode) bool {
-		return doc.Body == nil || doc.Body.Type() == ast.DirectiveType
-	})
-	switch len(bodies) {
-	case 0:
+	if body != nil {
+		ast.Walk(anchorFinder{d, map[string]ast.Node{}}, body)
+	}
+	if root = root.child("", body); !root.Present() {
 		root.Fail("the file is empty")
-	case 1:
-		for _, node := range ast.Filter(ast.AnchorType, bodies[0].Body) {
-			if anchor, ok := node.(*ast.AnchorNode); ok {
-				d.anchors[anchor.Name.GetToken().Value] = anchor.Value
-			}
-		}
-		if root = root.child("", bodies[0].Body); !root.Present() {
-			root.Fail("the file is empty")
-		}
-	default:
-		root.child("", bodies[1].Body).Fail("a second document starts here; put each in a file of its own")
 	}
 	return d, root
+}
+
+// anchorFinder gives each alias the last anchor of its name above it: a block
+// that was copied often keeps its anchor.
+type anchorFinder struct {
+	doc    *Document
+	latest map[string]ast.Node
+}
+
+func (f anchorFinder) Visit(node ast.Node) ast.Visitor {
+	switch node := node.(type) {
+	case *ast.AnchorNode:
+		f.latest[node.Name.GetToken().Value] = node.Value
+	case *ast.AliasNode:
+		f.doc.aliases[node] = f.latest[node.Value.GetToken().Value]
+	}
+	return f
 }
 
 // Decode gives a file as UTF-8 with Unix line ends and no byte-order mark.
@@ -115,7 +111,7 @@ func Decode(source []byte) ([]byte, *Fault) {
 	text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
 	for number, line := range bytes.Split(text, []byte("\n")) {
 		if bad := bytes.IndexFunc(line, func(r rune) bool { return r == utf8.RuneError || r == 0 }); bad >= 0 {
-			return nil, &Fault{Line: number + 1, Column: bad + 1, Reason: "this is not UTF-8; save the file as UTF-8"}
+			return nil, &Fault{Line: number + 1, Column: utf8.RuneCount(line[:bad]) + 1, Reason: "this is not UTF-8; save the file as UTF-8"}
 		}
 	}
 	return text, nil
