@@ -26,6 +26,9 @@ func (c *column) cell(cells []string) string {
 	return cells[c.at]
 }
 
+// isMeasure says that only the value of a number counts, and not its spelling.
+func (c *column) isMeasure() bool { return c.Numeric && c.Levels.Len() == 0 }
+
 // text is the cell as an event's attribute would have it.
 func (c *column) text(cells []string) (string, error) {
 	cell := c.cell(cells)
@@ -33,8 +36,15 @@ func (c *column) text(cells []string) (string, error) {
 	case cell == "":
 		return "", nil
 	case c.Date:
+		if _, ok := readISO(cell); ok {
+			return cell, nil
+		}
 		day, err := c.notation.Date(cell)
 		return day.String(), err
+	case c.isMeasure():
+		if p, ok := readPlain(cell, c.notation); ok {
+			return p.text(cell), nil
+		}
 	}
 	return c.Levels.Read(c.notation, cell, c.Numeric)
 }
@@ -44,6 +54,9 @@ func (c *column) date(cells []string) (schemas.Date, error) {
 	if c.cell(cells) == "" {
 		return 0, nil
 	}
+	if day, ok := readISO(cells[c.at]); ok {
+		return day, nil
+	}
 	day, err := c.notation.Date(cells[c.at])
 	return day, c.fault(err)
 }
@@ -52,6 +65,9 @@ func (c *column) date(cells []string) (schemas.Date, error) {
 func (c *column) amount(cells []string) (schemas.Cents, error) {
 	if c.cell(cells) == "" {
 		return 0, nil
+	}
+	if p, ok := readPlain(cells[c.at], c.notation); ok {
+		return p.cents(), nil
 	}
 	cents, err := c.notation.Amount(cells[c.at])
 	if cents < 0 {
@@ -71,4 +87,5 @@ func (c *column) fault(err error) error {
 var asFlags = strings.NewReplacer(
 	"set decimal to", "set --decimal to", "set dates to", "set --dates to",
 	"set encoding to confirm or change this", "save it as UTF-8 if its accents come out wrong",
+	"another encoding, set encoding", "another encoding, save it as UTF-8",
 )

@@ -51,7 +51,7 @@ type figures struct {
 
 func (p *pricer) price(row tables.Row) (total figures, err error) {
 	if row.Fault != nil {
-		return total, row.Fault
+		return total, errors.New(asFlags.Replace(row.Fault.Error()))
 	}
 	if p.risk.Term, err = p.term(row.Cells); err != nil {
 		return total, err

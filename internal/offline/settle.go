@@ -12,7 +12,8 @@ import (
 // inspection is what the first pass learns of one column.
 type inspection struct {
 	*column
-	survey tables.Survey
+	survey   tables.Survey
+	lastMark tables.DecimalMark
 	// doubt is the first cell with two readings.
 	doubt     *tables.AmbiguousError
 	doubtLine int
@@ -69,14 +70,8 @@ func (j *job) settle(ctx context.Context) error {
 
 func (in *inspection) add(row tables.Row) {
 	cell := in.cell(row.Cells)
-	// Most cells have one reading and say nothing of the others.
-	if cell == "" || in.Date && isYearFirst(cell) {
+	if cell == "" || !in.note(cell, row.Line) {
 		return
-	}
-	if in.Date {
-		in.survey.AddDate(cell, row.Line)
-	} else if strings.ContainsAny(cell, ".,") {
-		in.survey.AddNumber(cell, row.Line)
 	}
 	text, err := in.text(row.Cells)
 	if doubt, ambiguous := errors.AsType[*tables.AmbiguousError](err); ambiguous && in.doubt == nil {
@@ -93,8 +88,24 @@ func (in *inspection) add(row tables.Row) {
 	}
 }
 
-func isYearFirst(cell string) bool {
-	return len(cell) == len("2024-12-31") && cell[4] == '-' && cell[7] == '-'
+// note surveys a cell, and reports whether it needs a closer look.
+func (in *inspection) note(cell string, line int) bool {
+	if in.Date {
+		_, iso := readISO(cell)
+		if !iso {
+			in.survey.AddDate(cell, line)
+		}
+		return !iso
+	}
+	p, isPlain := readPlain(cell, tables.Notation{})
+	if !isPlain && strings.ContainsAny(cell, ".,") {
+		in.survey.AddNumber(cell, line)
+	} else if isPlain && p.mark != "" && p.mark != in.lastMark {
+		// The survey keeps only the first cell that shows a mark.
+		in.lastMark = p.mark
+		in.survey.AddNumber(cell, line)
+	}
+	return (!isPlain || !in.Numeric) && !in.Levels.Has(cell)
 }
 
 // loosely drops what spreadsheets and typists change without noticing.

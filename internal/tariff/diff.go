@@ -26,6 +26,9 @@ func Diff(before, after *Tariff) []Difference {
 	// Names may hold dots, but never a zero byte.
 	pairs := map[string]pair{}
 	for side, t := range [...]*Tariff{before, after} {
+		if t == nil {
+			continue
+		}
 		for _, s := range t.settings() {
 			key := strings.Join(s.path, "\x00")
 			p := pairs[key]

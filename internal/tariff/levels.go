@@ -4,6 +4,8 @@ import (
 	"errors"
 	"iter"
 	"maps"
+	"strings"
+	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -18,6 +20,9 @@ func (l Levels) Has(text string) bool {
 	_, listed := l.positions[text]
 	return listed
 }
+
+// Len is how many are listed.
+func (l Levels) Len() int { return len(l.positions) }
 
 // All are the levels, in no order.
 func (l Levels) All() iter.Seq[string] { return maps.Keys(l.positions) }
@@ -34,12 +39,14 @@ func (l Levels) Read(notation tables.Notation, cell string, numeric bool) (strin
 	case isCode(cell):
 		return cell, nil
 	}
-	number, err := notation.Number(cell)
-	if err == nil && l.Has(number) {
-		return number, nil
-	}
-	if doubt, ambiguous := errors.AsType[*tables.AmbiguousError](err); ambiguous && (l.Has(doubt.Readings[0]) || l.Has(doubt.Readings[1])) {
-		return "", err
+	if strings.ContainsFunc(cell, unicode.IsDigit) {
+		number, err := notation.Number(cell)
+		if err == nil && l.Has(number) {
+			return number, nil
+		}
+		if doubt, ambiguous := errors.AsType[*tables.AmbiguousError](err); ambiguous && (l.Has(doubt.Readings[0]) || l.Has(doubt.Readings[1])) {
+			return "", err
+		}
 	}
 	// Some systems store accents apart from their letters.
 	if composed := norm.NFC.String(cell); l.Has(composed) {

@@ -28,7 +28,7 @@ func (p *parser) lookup(in *input, node yamlfile.Node) derivation {
 	default:
 		readValues(f, values)
 	}
-	p.last = append(p.last, func() { warnOfUnlisted(in, other, node) })
+	p.last = append(p.last, func() { p.warnOfUnlisted(in, other, node) })
 	return func(risk *Risk) (string, string) {
 		key := risk.Attributes.Get(attribute)
 		if text, listed := values[key]; listed || key == "" {
@@ -61,7 +61,7 @@ func readValues(f yamlfile.Fields, values map[string]string) {
 }
 
 // warnOfUnlisted catches a lookup and its factors spelling a level differently.
-func warnOfUnlisted(in *input, other string, node yamlfile.Node) {
+func (p *parser) warnOfUnlisted(in *input, other string, node yamlfile.Node) {
 	if len(in.levels) == 0 || in.numeric {
 		return
 	}
@@ -69,13 +69,18 @@ func warnOfUnlisted(in *input, other string, node yamlfile.Node) {
 	for _, value := range in.definition.values {
 		given[value] = true
 	}
-	// A value that no factor lists may be meant for other, unless a level is left idle too.
 	idle := slices.DeleteFunc(slices.Sorted(maps.Keys(in.levels)), func(level string) bool { return given[level] })
 	unlisted := slices.DeleteFunc(slices.Sorted(maps.Keys(given)), func(value string) bool {
 		_, listed := in.levels[value]
 		return listed || value == ""
 	})
-	if len(idle) > 0 && len(unlisted) > 0 {
+	lacksOther := func(f *factor) bool { return f.input == in && f.other == nil }
+	// A value that no factor lists may be meant for other, unless a level is left idle too.
+	switch {
+	case len(unlisted) == 0:
+	case slices.ContainsFunc(p.factors, lacksOther):
+		node.Warn("gives %q, which no factor lists", unlisted[0])
+	case len(idle) > 0:
 		node.Warn("gives %q, which no factor lists, and never gives the level %q", unlisted[0], idle[0])
 	}
 }

@@ -48,6 +48,8 @@ type parser struct {
 	open    OpenTable
 	inputs  map[string]*input
 	factors []*factor
+	// hasCostDate holds for a bad date too, which is fault enough.
+	hasCostDate bool
 	// last are the steps that need every cover and factor to be known.
 	last []func()
 }
@@ -61,7 +63,7 @@ func (p *parser) file(root yamlfile.Node) {
 		f.Optional("product").Fail("is required")
 	}
 	t.ValidFrom = f.Required("valid_from").Date()
-	t.costDate = f.Optional("cost_date").Date()
+	t.costDate, p.hasCostDate = f.Optional("cost_date").Date(), f.Optional("cost_date").Present()
 	f.Optional("description").Text()
 	t.Additive = f.Optional("form").OneOf("multiplicative", "additive") == "additive"
 	t.Bounds = parseBounds(f.Optional("bounds"))
@@ -164,7 +166,7 @@ func (p *parser) component(entry yamlfile.Entry) component {
 
 func (p *parser) inflation(node yamlfile.Node) rate {
 	r := p.rate(node, 0, yearlyRise)
-	if r != (rate{}) && p.tariff.costDate == 0 {
+	if r != (rate{}) && !p.hasCostDate {
 		node.Fail("needs the tariff's cost_date, the day on which its costs are stated")
 	}
 	return r

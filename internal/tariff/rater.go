@@ -58,6 +58,9 @@ func (r *Rater) Load(t *Tariff, risk Risk) {
 // Override replaces an attribute or variable of the loaded risk, as factors see
 // it. With a fault, every cover that reads it is unpriced for that reason.
 func (r *Rater) Override(name, text, fault string) {
+	if r.tariff == nil {
+		return
+	}
 	if in := r.tariff.input(name); in != nil {
 		r.values[in.slot] = in.classify(text, fault)
 	}

@@ -111,7 +111,7 @@ func tableRows(reader *tables.RowReader, columns [2]int) (rows []tableRow, err e
 		case err != nil:
 			return nil, err
 		case row.Fault != nil:
-			return nil, fmt.Errorf("line %d: %w", row.Line, row.Fault)
+			return nil, fmt.Errorf("line %d: %s", row.Line, strings.Replace(row.Fault.Error(), "set encoding", "save it as UTF-8", 1))
 		case row.Cells[columns[0]] != "":
 			rows = append(rows, tableRow{row.Line, row.Cells[columns[0]], row.Cells[columns[1]]})
 		}
