@@ -1,6 +1,7 @@
 package state
 
 import (
+	"bytes"
 	"fmt"
 
 	"github.com/vigie-pricing/vigie/internal/wire"
@@ -29,7 +30,8 @@ func (v version) beats(other version) bool {
 	if void := v.Type == schemas.TypeVoid; void != (other.Type == schemas.TypeVoid) {
 		return void
 	}
-	return v.encoded > other.encoded
+	// As JSON, so that anyone can tell which will win.
+	return bytes.Compare(v.AppendJSON(nil), other.AppendJSON(nil)) > 0
 }
 
 // identity is what is remembered of an event: the version that stands and, in a

@@ -97,6 +97,9 @@ func writeJSON(w io.Writer, value any) error {
 type reply[T any] struct{ Body T }
 
 func register[In, Out any](s *server, operation huma.Operation, handle func(context.Context, *In) (Out, error)) {
+	// huma would read a body that is described beforehand; these the handler reads itself.
+	body := operation.RequestBody
+	operation.RequestBody = nil
 	huma.Register(s.api, operation, func(ctx context.Context, in *In) (*reply[Out], error) {
 		out, err := handle(ctx, in)
 		if err != nil {
@@ -104,6 +107,9 @@ func register[In, Out any](s *server, operation huma.Operation, handle func(cont
 		}
 		return &reply[Out]{out}, nil
 	})
+	if body != nil {
+		s.api.OpenAPI().Paths[operation.Path].Post.RequestBody = body
+	}
 }
 
 // raw gives a handler the request itself, to read a body that is no JSON document.

@@ -70,18 +70,18 @@ func (s *server) portfolio(ctx context.Context, in *portfolioRequest) (*answer.P
 }
 
 type policyRequest struct {
-	ID      string       `path:"id"`
-	On      schemas.Date `query:"on" doc:"The day; today by default."`
-	KnownAt knownAt      `query:"known_at" doc:"Answer as Vigie would have at that time."`
-	Plate   string       `query:"plate" doc:"The vehicle of a fleet to explain."`
-	Explain bool         `query:"explain" default:"true"`
+	ID      string  `path:"id"`
+	On      day     `query:"on" doc:"The day; today by default."`
+	KnownAt knownAt `query:"known_at" doc:"Answer as Vigie would have at that time."`
+	Plate   string  `query:"plate" doc:"The vehicle of a fleet to explain."`
+	Explain bool    `query:"explain" default:"true"`
 }
 
 func (s *server) policy(ctx context.Context, in *policyRequest) (*answer.Policy, error) {
 	if err := s.serving(ctx); err != nil {
 		return nil, err
 	}
-	on := cmp.Or(in.On, in.KnownAt.today())
+	on := cmp.Or(in.On.Date, in.KnownAt.today())
 	units, err := s.Monitor.Warehouse.Units(ctx, in.ID, on, in.KnownAt.time)
 	if errors.Is(err, warehouse.ErrUnknownPolicy) {
 		return nil, unknownPolicy(in.ID)

@@ -23,8 +23,15 @@ func (e *Earning) Add(annual schemas.Cents, days int, term schemas.Period) {
 func (e *Earning) Merge(other *Earning) { e.centTicks.Add(&e.centTicks, &other.centTicks) }
 
 // Cents is the sum, rounded half away from zero.
-func (e *Earning) Cents() schemas.Cents {
-	var sum big.Int
-	sum.Add(&e.centTicks, sum.SetInt64(int64(e.centTicks.Sign())*TicksPerYear/2))
-	return schemas.Cents(sum.Quo(&sum, big.NewInt(TicksPerYear)).Int64())
+func (e *Earning) Cents() schemas.Cents { return schemas.Cents(FromTicks(&e.centTicks).rounded()) }
+
+var ticksPerYear = big.NewInt(TicksPerYear)
+
+// FromTicks is an earned sum that was added up in ticks.
+func FromTicks(ticks *big.Int) Exact {
+	if ticks.IsInt64() {
+		return Exact{Ticks: ticks.Int64()}.carried()
+	}
+	whole, rest := new(big.Int).QuoRem(ticks, ticksPerYear, new(big.Int))
+	return Exact{whole.Int64(), rest.Int64()}
 }

@@ -1,5 +1,5 @@
 // Package measure defines every figure in an answer, once, as a formula over a
-// few sums. ClickHouse evaluates the formulas for reports, and Go for quotes.
+// few sums. ClickHouse adds the sums up for reports, and a pricer for quotes.
 package measure
 
 import "github.com/vigie-pricing/vigie/schemas"

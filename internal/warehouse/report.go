@@ -2,6 +2,7 @@ package warehouse
 
 import (
 	"context"
+	"math/big"
 	"slices"
 	"time"
 
@@ -84,23 +85,27 @@ func (w *Warehouse) Report(ctx context.Context, q *Query) (*Report, error) {
 }
 
 func (w *Warehouse) rows(ctx context.Context, s *statement) (found []Row, count int, err error) {
-	var targets []any
 	var total uint64
+	key, sums, ticks := make([]string, len(s.by)), make([]measure.Exact, len(s.Sums)), make([]big.Int, len(s.Sums))
+	var targets []any
+	for i := range key {
+		targets = append(targets, &key[i])
+	}
+	for i := range sums {
+		if s.earned() {
+			targets = append(targets, &ticks[i])
+		} else {
+			targets = append(targets, &sums[i].Whole)
+		}
+	}
+	targets = append(targets, &total)
 	err = w.each(ctx, s.sql(), func(rows driver.Rows) error {
-		row := Row{Key: make([]string, len(s.by)), Figures: make(measure.Figures, len(s.measures))}
-		targets = targets[:0]
-		for i := range row.Key {
-			targets = append(targets, &row.Key[i])
+		err := rows.Scan(targets...)
+		for i := 0; s.earned() && i < len(sums); i++ {
+			sums[i] = measure.FromTicks(&ticks[i])
 		}
-		for i, m := range s.measures {
-			if row.Figures[i].Measure = m; m.Kind == measure.Count || m.Kind == measure.Money {
-				targets = append(targets, &row.Figures[i].Whole)
-			} else {
-				targets = append(targets, &row.Figures[i].Real)
-			}
-		}
-		found = append(found, row)
-		return rows.Scan(append(targets, &total)...)
+		found = append(found, Row{slices.Clone(key), s.Figures(sums)})
+		return err
 	})
 	return found, int(total), err
 }

@@ -14,9 +14,8 @@ import (
 type statement struct {
 	*Query
 	grouping
+	*measure.Plan
 	measures []*measure.Measure
-	// sums are those that the measures need.
-	sums []measure.Sum
 }
 
 var claimSums = map[measure.Sum]string{
@@ -29,15 +28,10 @@ var claimSums = map[measure.Sum]string{
 
 func newStatement(q *Query, by []string, measures []*measure.Measure) *statement {
 	s := &statement{Query: q, grouping: grouping{by: by, where: q.Where}, measures: measures}
-	for _, m := range measures {
-		s.sums = slices.Concat(s.sums, m.Of.Plus, m.Of.Minus, m.Over.Plus, m.Over.Minus)
+	// Every statement counts units, and a shortfall is made of these amounts.
+	if s.Plan = measure.NewPlan(measures, measure.Units); slices.Contains(s.Sums, measure.Shortfall) {
+		s.Plan = measure.NewPlan(measures, measure.Units, measure.TechnicalPrice, measure.Premium, measure.UnpricedPremium)
 	}
-	if slices.Contains(s.sums, measure.Shortfall) {
-		s.sums = append(s.sums, measure.TechnicalPrice, measure.Premium, measure.UnpricedPremium)
-	}
-	s.sums = append(s.sums, measure.Units)
-	slices.Sort(s.sums)
-	s.sums = slices.Compact(s.sums)
 	return s
 }
 
@@ -102,7 +96,7 @@ func (s *statement) units() string {
 }
 
 func (s *statement) coverSums() []measure.Sum {
-	return slices.DeleteFunc(slices.Clone(s.sums), func(sum measure.Sum) bool { return !slices.Contains(measure.CoverSums[:], sum) })
+	return slices.DeleteFunc(slices.Clone(s.Sums), func(sum measure.Sum) bool { return !slices.Contains(measure.CoverSums[:], sum) })
 }
 
 // coverJoin unfolds a unit's covers. nth numbers those that land in one row, so
@@ -150,7 +144,7 @@ func (s *statement) columns(value func(measure.Sum) string) string {
 	if s.earned() {
 		kind = "Int128"
 	}
-	return join(s.sums, ", ", func(sum measure.Sum) string {
+	return join(s.Sums, ", ", func(sum measure.Sum) string {
 		sql := value(sum)
 		if sql == "" {
 			sql = "0"
@@ -162,7 +156,7 @@ func (s *statement) columns(value func(measure.Sum) string) string {
 // exposures adds up the units, first by policy if a sum needs that.
 func (s *statement) exposures() string {
 	source, prefix := s.units(), "u_"
-	if slices.Contains(s.sums, measure.Policies) || slices.Contains(s.sums, measure.Shortfall) {
+	if slices.Contains(s.Sums, measure.Policies) || slices.Contains(s.Sums, measure.Shortfall) {
 		sums := join(append(s.coverSums(), measure.Units, measure.UnratedUnits), ", ", func(sum measure.Sum) string {
 			return fmt.Sprintf("sum(u_%[1]s) AS p_%[1]s", sum)
 		})
@@ -206,38 +200,25 @@ func (s *statement) groupBy() string {
 	return "GROUP BY " + strings.TrimSuffix(s.keys(), ", ")
 }
 
-// value is a measure as an Int64 or a Float64, over the g_SUM columns.
-func (s *statement) value(m *measure.Measure) string {
+// sortKey is a number that orders rows as a measure does; a null ratio comes last.
+func sortKey(m *measure.Measure) string {
 	formula := func(f measure.Formula) string {
-		column := func(sum measure.Sum) string { return "sum(g_" + string(sum) + ")" }
-		sql := join(f.Plus, " + ", column)
-		for _, sum := range f.Minus {
-			sql += " - " + column(sum)
-		}
-		return "(" + sql + ")"
+		column := func(sum measure.Sum) string { return "s_" + string(sum) }
+		return "(" + join(f.Plus, " + ", column) + join(f.Minus, "", func(sum measure.Sum) string { return " - " + column(sum) }) + ")"
 	}
-	value, unit := formula(m.Of), 1
-	if s.earned() {
-		unit = measure.TicksPerYear
+	if m.Kind == measure.Ratio {
+		return fmt.Sprintf("toFloat64%s / nullIf(toFloat64%s, 0)", formula(m.Of), formula(m.Over))
 	}
-	switch m.Kind {
-	case measure.Ratio:
-		return fmt.Sprintf("if(%[2]s = 0, nan, toFloat64(%[1]s) / toFloat64(%[2]s))", value, formula(m.Over))
-	case measure.Quantity:
-		return fmt.Sprintf("toFloat64(%s) / %g", value, m.PerUnit*float64(unit))
-	default:
-		// intDiv rounds towards zero, so this rounds half away from it.
-		return fmt.Sprintf("toInt64(intDiv(%[1]s + if(%[1]s < 0, -%[2]d, %[2]d), %[3]d))", value, unit/2, unit)
-	}
+	return formula(m.Of)
 }
 
-// sql gives the keys as text, the measures, and the number of rows before paging.
+// sql gives the keys as text, the plan's sums, and the number of rows before paging.
 func (s *statement) sql() string {
 	source := s.exposures()
-	if slices.ContainsFunc(s.sums, func(sum measure.Sum) bool { return claimSums[sum] != "" }) {
+	if slices.ContainsFunc(s.Sums, func(sum measure.Sum) bool { return claimSums[sum] != "" }) {
 		source += " UNION ALL " + s.claims()
 	}
-	values := join(s.measures, ", ", func(m *measure.Measure) string { return s.value(m) + " AS m_" + m.Name })
+	values := join(s.Sums, ", ", func(sum measure.Sum) string { return fmt.Sprintf("sum(g_%[1]s) AS s_%[1]s", sum) })
 	if len(s.by) == 0 {
 		return fmt.Sprintf("SELECT %s, toUInt64(1) FROM (%s)", values, source)
 	}
@@ -250,7 +231,7 @@ func (s *statement) sql() string {
 		if i := slices.Index(s.by, sort.Name); i >= 0 {
 			order = append(order, keyOrder(i, direction))
 		} else {
-			order = append(order, "m_"+sort.Name+direction)
+			order = append(order, sortKey(measure.Find(s.measures, sort.Name))+direction)
 		}
 	}
 	for i := range s.by {

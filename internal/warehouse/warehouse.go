@@ -40,6 +40,10 @@ func Open(dsn string) (*Warehouse, error) {
 	options.DialTimeout = cmp.Or(options.DialTimeout, 10*time.Second)
 	// The monitor makes its own batches, and must know that they are stored.
 	options.Settings["async_insert"] = 0
+	// Compiling a report's expressions takes half a second, and gains nothing on plain sums.
+	for _, setting := range []string{"compile_expressions", "compile_aggregate_expressions", "compile_sort_description"} {
+		options.Settings[setting] = 0
+	}
 	options.Settings["prefer_column_name_to_alias"] = 1
 	conn, err := clickhouse.Open(options)
 	if err != nil {

@@ -2,7 +2,6 @@ package wire
 
 import (
 	"encoding/binary"
-	"math"
 
 	"google.golang.org/protobuf/encoding/protowire"
 )
@@ -35,9 +34,7 @@ func (r *Reader) Next() bool {
 	case protowire.BytesType:
 		r.text = r.take(r.varint())
 	case protowire.Fixed64Type:
-		if bits := r.take(8); bits != "" {
-			r.number = binary.LittleEndian.Uint64([]byte(bits))
-		}
+		r.take(8)
 	case protowire.Fixed32Type:
 		r.take(4)
 	default:
@@ -81,9 +78,6 @@ func (r *Reader) Int() int64 { return int64(r.number) }
 
 // Signed is the current field as a sint64.
 func (r *Reader) Signed() int64 { return protowire.DecodeZigZag(r.number) }
-
-// Float is the current field as a double.
-func (r *Reader) Float() float64 { return math.Float64frombits(r.number) }
 
 // Bool is the current field as a bool.
 func (r *Reader) Bool() bool { return r.number != 0 }

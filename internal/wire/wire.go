@@ -8,7 +8,6 @@ package wire
 
 import (
 	"errors"
-	"math"
 
 	"google.golang.org/protobuf/encoding/protowire"
 )
@@ -34,14 +33,6 @@ func Int[T ~uint8 | ~int | ~int32 | ~int64](b []byte, field int, v T) []byte {
 // Signed appends a sint64 field, unless it is zero.
 func Signed[T ~int64](b []byte, field int, v T) []byte {
 	return Int(b, field, int64(protowire.EncodeZigZag(int64(v))))
-}
-
-// Float appends a double field, unless it is zero.
-func Float(b []byte, field int, v float64) []byte {
-	if v == 0 {
-		return b
-	}
-	return protowire.AppendFixed64(tag(b, field, protowire.Fixed64Type), math.Float64bits(v))
 }
 
 // Bool appends a bool field, unless it is false.

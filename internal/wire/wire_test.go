@@ -28,8 +28,6 @@ func TestScalarsAgreeWithProtowire(t *testing.T) {
 			check(Signed(nil, field, n), protowire.AppendVarint(key(protowire.VarintType), protowire.EncodeZigZag(n)),
 				func(r *Reader) bool { return r.Signed() == n })
 		}
-		check(Float(nil, field, -1.5), protowire.AppendFixed64(key(protowire.Fixed64Type), math.Float64bits(-1.5)),
-			func(r *Reader) bool { return r.Float() == -1.5 })
 		check(Bool(nil, field, true), protowire.AppendVarint(key(protowire.VarintType), 1), (*Reader).Bool)
 		check(String(nil, field, "é"), protowire.AppendString(key(protowire.BytesType), "é"),
 			func(r *Reader) bool { return r.Text() == "é" })
@@ -37,7 +35,7 @@ func TestScalarsAgreeWithProtowire(t *testing.T) {
 }
 
 func TestZeroValuesAreLeftOut(t *testing.T) {
-	if b := String(Bool(Float(Signed(Int(nil, 1, 0), 2, int64(0)), 3, 0), 4, false), 5, ""); len(b) > 0 {
+	if b := String(Bool(Signed(Int(nil, 1, 0), 2, int64(0)), 4, false), 5, ""); len(b) > 0 {
 		t.Errorf("wrote %x", b)
 	}
 }

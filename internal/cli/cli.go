@@ -1,0 +1,121 @@
+// Package cli is the vigie command. Results go to standard output; progress,
+// warnings and errors go to standard error.
+package cli
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"net/url"
+	"os"
+
+	"github.com/vigie-pricing/vigie/internal/cli/render"
+	"github.com/vigie-pricing/vigie/internal/client"
+	"github.com/vigie-pricing/vigie/internal/service"
+)
+
+// Commands are those of vigie, in the order of its help.
+type Commands struct {
+	Up       service.Up `cmd:"" group:"Run" help:"Run all three services, with Kafka and ClickHouse built in."`
+	Demo     Demo       `cmd:"" group:"Run" help:"Run on a simulated book, and keep its events flowing."`
+	Publish  Publish    `cmd:"" group:"Send" help:"Publish tariffs, and restate the book."`
+	Load     Load       `cmd:"" group:"Send" help:"Send events from JSON Lines, or from tables through a mapping."`
+	Report   Report     `cmd:"" group:"Ask" help:"Report on the book, in force on a day or earned over a period."`
+	Policy   Policy     `cmd:"" group:"Ask" help:"Show one policy on a day."`
+	Timeline Timeline   `cmd:"" group:"Ask" help:"Show one policy's events, terms, prices and claims."`
+	Quote    Quote      `cmd:"" group:"Ask" help:"Try events on a policy, storing nothing."`
+
+	Rejects   Rejects   `cmd:"" group:"Check" help:"List the inputs that were refused."`
+	Conflicts Conflicts `cmd:"" group:"Check" help:"List the events that have several contents at one recorded_at."`
+	Status    Status    `cmd:"" group:"Check" help:"Show how fresh the answers are."`
+	Feed      Feed      `cmd:"" group:"Check" help:"Print the prices topic as JSON Lines."`
+
+	Tariff   Tariff   `cmd:"" group:"Work with files" help:"Check, list, show and compare tariffs."`
+	Price    Price    `cmd:"" group:"Work with files" help:"Price a table with a tariff, with no server."`
+	Simulate Simulate `cmd:"" group:"Work with files" help:"Write the events of a simulated book."`
+}
+
+// Remote are the flags of a command that calls a server.
+type Remote struct {
+	Server string `env:"VIGIE_SERVER" default:"http://${listen}" placeholder:"URL" help:"The server (default: ${default})."`
+	Output
+}
+
+// Output is the choice of format.
+type Output struct {
+	Format string `default:"table" enum:"table,json,csv" placeholder:"table|json|csv" help:"How to print the result."`
+}
+
+func (r *Remote) client() *client.Client {
+	return &client.Client{URL: r.Server, OnWait: func(reason string) { warn("waiting: %s", reason) }}
+}
+
+func warn(format string, args ...any) {
+	fmt.Fprintln(os.Stderr, render.Printable(fmt.Sprintf(format, args...)))
+}
+
+// view says how to print an answer as CSV, and for people.
+type view struct {
+	grid func(render.Value) *render.Table
+	page func(*render.Page, render.Value)
+}
+
+func (o Output) print(body []byte, v view) error {
+	var page render.Page
+	if o.Format == "json" {
+		if err := json.Indent(&page.Buffer, bytes.TrimSpace(body), "", "  "); err != nil {
+			return fmt.Errorf("the server's answer is not Vigie's: %w", err)
+		}
+		page.Line("")
+	} else if value, err := render.Parse(body); err != nil {
+		return err
+	} else if o.Format == "csv" {
+		return v.grid(value).WriteCSV(os.Stdout)
+	} else {
+		v.page(&page, value)
+	}
+	_, err := page.WriteTo(os.Stdout)
+	return err
+}
+
+// printValue prints a result made here as if a server had answered it.
+func (o Output) printValue(value any, v view) error {
+	body, err := json.Marshal(value)
+	if err != nil {
+		return err
+	}
+	return o.print(body, v)
+}
+
+// listView has a row for each item of a list, and a column for each of some members.
+func listView(list, whenEmpty string, members ...string) view {
+	grid := func(v render.Value) *render.Table {
+		t := &render.Table{Header: members, Left: len(members)}
+		for _, item := range v.Get(list).Items {
+			row := make([]string, len(members))
+			for i, name := range members {
+				row[i] = item.Get(name).Flat()
+			}
+			t.Add(row...)
+		}
+		return t
+	}
+	return view{grid, func(p *render.Page, v render.Value) {
+		if t := grid(v); len(t.Rows) > 0 {
+			p.Table(t)
+		} else {
+			p.Line("%s", whenEmpty)
+		}
+	}}
+}
+
+// query leaves out the parameters that are empty or zero. Pairs are name, value.
+func query(pairs ...any) url.Values {
+	values := url.Values{}
+	for i := 0; i < len(pairs); i += 2 {
+		if text := fmt.Sprint(pairs[i+1]); text != "" && pairs[i+1] != 0 {
+			values.Add(fmt.Sprint(pairs[i]), text)
+		}
+	}
+	return values
+}

@@ -1,0 +1,22 @@
+package render
+
+import (
+	"bytes"
+	"fmt"
+)
+
+// Page gathers text and tables. It cannot fail, so an answer is built whole and written once.
+type Page struct{ bytes.Buffer }
+
+// Line adds a line.
+func (p *Page) Line(format string, args ...any) {
+	p.WriteString(Printable(fmt.Sprintf(format, args...)) + "\n")
+}
+
+// Table adds a table, after a blank line unless it comes first.
+func (p *Page) Table(t *Table) {
+	if p.Len() > 0 {
+		p.Line("")
+	}
+	_ = t.Write(p) // a buffer takes everything
+}

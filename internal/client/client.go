@@ -1,0 +1,128 @@
+// Package client calls a Vigie server, for the command line and the demo.
+package client
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"mime/multipart"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/vigie-pricing/vigie/internal/api"
+	"github.com/vigie-pricing/vigie/internal/retry"
+	"github.com/vigie-pricing/vigie/internal/tariff"
+)
+
+// Client is one server.
+type Client struct {
+	URL string
+	// OnWait, if set, is told once a call why the server cannot answer yet.
+	OnWait func(reason string)
+}
+
+// patience is how long a call is repeated while the server answers 503. Every
+// call can be repeated: they are all idempotent.
+const patience = time.Minute
+
+// Waiting is the query of a call that waits, for a day if need be, until its effect shows.
+func Waiting() url.Values { return url.Values{"wait": {"true"}, "timeout": {"86400"}} }
+
+// Get reads a route. The error of a refusal is an *[api.Problem].
+func (c *Client) Get(ctx context.Context, path string, query url.Values) ([]byte, error) {
+	return c.call(ctx, http.MethodGet, path, query, "", nil)
+}
+
+// Post sends a body.
+func (c *Client) Post(ctx context.Context, path string, query url.Values, contentType string, body []byte) ([]byte, error) {
+	return c.call(ctx, http.MethodPost, path, query, contentType, body)
+}
+
+// Decode reads the answer of a call.
+func Decode[T any](body []byte, err error) (T, error) {
+	var answer T
+	if err == nil {
+		if err = json.Unmarshal(body, &answer); err != nil {
+			err = fmt.Errorf("the server's answer is not Vigie's: %w", err)
+		}
+	}
+	return answer, err
+}
+
+func (c *Client) call(ctx context.Context, method, path string, query url.Values, contentType string, body []byte) ([]byte, error) {
+	target := strings.TrimRight(c.URL, "/") + path + "?" + query.Encode()
+	if !strings.Contains(c.URL, "://") {
+		target = "http://" + target
+	}
+	for start, first := time.Now(), true; ; first = false {
+		answer, err := c.once(ctx, method, target, contentType, body)
+		refusal, _ := errors.AsType[*api.Problem](err)
+		if refusal == nil || refusal.Status != http.StatusServiceUnavailable || time.Since(start) > patience {
+			return answer, err
+		}
+		if first && c.OnWait != nil {
+			c.OnWait(refusal.Detail)
+		}
+		if err := retry.Sleep(ctx, 250*time.Millisecond); err != nil {
+			return nil, err
+		}
+	}
+}
+
+func (c *Client) once(ctx context.Context, method, target, contentType string, body []byte) ([]byte, error) {
+	request, err := http.NewRequestWithContext(ctx, method, target, bytes.NewReader(body))
+	if err != nil {
+		return nil, fmt.Errorf("the server's address: %w", err)
+	}
+	if contentType != "" {
+		request.Header.Set("Content-Type", contentType)
+	}
+	response, err := http.DefaultClient.Do(request)
+	if errors.Is(err, syscall.ECONNREFUSED) {
+		return nil, fmt.Errorf("nothing answers at %s; start it with `vigie up`, or name another with --server", c.URL)
+	} else if err != nil {
+		return nil, fmt.Errorf("calling %s: %w", c.URL, errors.Unwrap(err))
+	}
+	defer response.Body.Close()
+	answer, err := io.ReadAll(response.Body)
+	if err != nil || response.StatusCode == http.StatusOK {
+		return answer, err
+	}
+	refusal := new(api.Problem)
+	if json.Unmarshal(answer, refusal) != nil || refusal.Detail == "" {
+		return nil, fmt.Errorf("%s answered %s; is it a Vigie server?", c.URL, response.Status)
+	}
+	return nil, refusal
+}
+
+// Publish sends a tariff, and waits for the book to be restated if asked to.
+func (c *Client) Publish(ctx context.Context, source tariff.Source, wait bool) (tariff.Reference, error) {
+	var body bytes.Buffer
+	form := multipart.NewWriter(&body)
+	err := form.WriteField("tariff", source.Text)
+	for _, name := range slices.Sorted(maps.Keys(source.Tables)) {
+		err = errors.Join(err, form.WriteField(name, string(source.Tables[name])))
+	}
+	if err = errors.Join(err, form.Close()); err != nil {
+		return tariff.Reference{}, err
+	}
+	var query url.Values
+	if wait {
+		query = Waiting()
+	}
+	return Decode[tariff.Reference](c.Post(ctx, "/v1/tariffs", query, form.FormDataContentType(), body.Bytes()))
+}
+
+// Sync returns once all that the server has accepted shows in every query.
+func (c *Client) Sync(ctx context.Context) error {
+	_, err := c.Get(ctx, "/v1/status", Waiting())
+	return err
+}

@@ -1,0 +1,98 @@
+package measure
+
+import (
+	"math"
+	"slices"
+
+	"github.com/vigie-pricing/vigie/schemas"
+)
+
+// Exact is the value of a sum: Whole plus Ticks / [TicksPerYear]. Only what was
+// earned has ticks.
+type Exact struct{ Whole, Ticks int64 }
+
+func (e Exact) carried() Exact {
+	e.Whole, e.Ticks = e.Whole+e.Ticks/TicksPerYear, e.Ticks%TicksPerYear
+	// With both parts of one sign, zero is {0, 0} and rounding is symmetric.
+	if e.Whole > 0 && e.Ticks < 0 {
+		return Exact{e.Whole - 1, e.Ticks + TicksPerYear}
+	} else if e.Whole < 0 && e.Ticks > 0 {
+		return Exact{e.Whole + 1, e.Ticks - TicksPerYear}
+	}
+	return e
+}
+
+func (e Exact) float() float64 { return float64(e.Whole) + float64(e.Ticks)/TicksPerYear }
+
+// rounded is half away from zero.
+func (e Exact) rounded() int64 { return e.Whole + 2*e.Ticks/TicksPerYear }
+
+// Plan evaluates some measures from the sums that they need.
+type Plan struct {
+	// Sums are the values that Figures takes, in order.
+	Sums     []Sum
+	measures []*Measure
+	formulas [][2]positions
+}
+
+// positions are a formula's sums, as places in the plan's.
+type positions struct{ plus, minus []int }
+
+func (p positions) of(sums []Exact) (value Exact) {
+	for _, at := range p.plus {
+		value.Whole, value.Ticks = value.Whole+sums[at].Whole, value.Ticks+sums[at].Ticks
+	}
+	for _, at := range p.minus {
+		value.Whole, value.Ticks = value.Whole-sums[at].Whole, value.Ticks-sums[at].Ticks
+	}
+	return value.carried()
+}
+
+// NewPlan plans some measures. Its Sums start with those given.
+func NewPlan(measures []*Measure, first ...Sum) *Plan {
+	p := &Plan{Sums: slices.Clone(first), measures: measures}
+	place := func(sums []Sum) (places []int) {
+		for _, sum := range sums {
+			if !slices.Contains(p.Sums, sum) {
+				p.Sums = append(p.Sums, sum)
+			}
+			places = append(places, slices.Index(p.Sums, sum))
+		}
+		return places
+	}
+	for _, m := range measures {
+		p.formulas = append(p.formulas, [2]positions{{place(m.Of.Plus), place(m.Of.Minus)}, {place(m.Over.Plus), place(m.Over.Minus)}})
+	}
+	return p
+}
+
+// Figures evaluates the measures. Nothing is rounded before this.
+func (p *Plan) Figures(sums []Exact) Figures {
+	figures := make(Figures, len(p.measures))
+	for i, m := range p.measures {
+		value, over := p.formulas[i][0].of(sums), p.formulas[i][1].of(sums)
+		switch figures[i].Measure = m; {
+		case m.Kind == Count || m.Kind == Money:
+			figures[i].Whole = value.rounded()
+		case m.Kind == Quantity:
+			figures[i].Real = value.float() / m.PerUnit
+		case over == Exact{}:
+			figures[i].Real = math.NaN()
+		default:
+			figures[i].Real = value.float() / over.float()
+		}
+	}
+	return figures
+}
+
+var policyPlan = NewPlan(InForce, append([]Sum{Policies, Units, UnratedUnits, Shortfall}, CoverSums[:]...)...)
+
+// OfPolicy are the in-force figures of one policy, or of one of its covers.
+func OfPolicy(units, unratedUnits int64, amounts *schemas.Amounts) Figures {
+	shortfall := max(amounts.TechnicalPrice-amounts.Premium+amounts.UnpricedPremium, 0)
+	sums := append(make([]Exact, 0, 4+len(CoverSums)), Exact{Whole: min(units, 1)}, Exact{Whole: units}, Exact{Whole: unratedUnits}, Exact{Whole: int64(shortfall)})
+	for _, field := range CoverFields(amounts) {
+		sums = append(sums, Exact{Whole: *field})
+	}
+	return policyPlan.Figures(sums)
+}

@@ -1,0 +1,182 @@
+// Package deployment runs the real programs for end-to-end tests.
+//
+// A deployment is `vigie up` on its embedded parts or, when asked, ingest, two
+// pricers and a monitor as separate processes. With VIGIE_TEST_BROKERS set, as
+// by scripts/kafka, it is always the latter, on those brokers, and events go in
+// through kcat.
+package deployment
+
+import (
+	"cmp"
+	"crypto/rand"
+	"fmt"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/ClickHouse/clickhouse-go/v2"
+
+	"github.com/vigie-pricing/vigie/internal/embedded"
+)
+
+// binDir holds the programs that Main built.
+var binDir string
+
+// Main builds the programs, as the tests themselves were built, and runs the tests.
+func Main(m *testing.M) int {
+	embedded.RunEngineChild()
+	dir, err := os.MkdirTemp("", "vigie-bin-")
+	if err != nil {
+		fmt.Println(err)
+		return 1
+	}
+	defer os.RemoveAll(dir)
+	arguments := []string{"build", "-o", dir}
+	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		arguments = append(arguments, "-race")
+	}
+	if output, err := exec.Command("go", append(arguments, "github.com/vigie-pricing/vigie/cmd/...")...).CombinedOutput(); err != nil {
+		fmt.Printf("building the programs: %v\n%s", err, output)
+		return 1
+	}
+	binDir = dir
+	return m.Run()
+}
+
+// Options choose a deployment.
+type Options struct {
+	// Separate asks for separate processes even with no outside broker.
+	Separate   bool
+	Partitions int
+	// PricerFlags go to every pricer, or to vigie up.
+	PricerFlags []string
+}
+
+// Deployment is a running Vigie.
+type Deployment struct {
+	// URL is the address that serves every route.
+	URL string
+	// Brokers and TopicPrefix are set for separate processes.
+	Brokers, TopicPrefix string
+	Dir                  string
+	Processes            []*Process
+
+	t   testing.TB
+	dsn string
+}
+
+// Start runs a deployment until the test ends, and returns once it is ready.
+func Start(t testing.TB, options Options) *Deployment {
+	d := &Deployment{t: t, Dir: t.TempDir(), Brokers: os.Getenv("VIGIE_TEST_BROKERS")}
+	partitions := fmt.Sprint("--partitions=", cmp.Or(options.Partitions, 3))
+	if d.Brokers == "" && !options.Separate {
+		d.URL = d.add("vigie", slices.Concat([]string{"up", "--data", d.Dir, partitions}, options.PricerFlags)...).URL
+	} else {
+		d.startServers()
+		service := func(program, name string, flags ...string) *Process {
+			return d.add(program, append(flags, "--brokers", d.Brokers, "--topic-prefix", d.TopicPrefix, "--instance-id", name, partitions)...)
+		}
+		service("ingest", "ingest")
+		for _, name := range []string{"pricer1", "pricer2"} {
+			service("pricer", name, append([]string{"--data", filepath.Join(d.Dir, "pebble", name)}, options.PricerFlags...)...)
+		}
+		d.URL = service("monitor", "monitor", "--clickhouse", d.dsn).URL
+	}
+	t.Cleanup(d.Kill)
+	d.Restart()
+	return d
+}
+
+func (d *Deployment) startServers() {
+	d.TopicPrefix = strings.ToLower(rand.Text()[:8]) + "."
+	if d.Brokers == "" {
+		broker, err := embedded.StartBroker(filepath.Join(d.Dir, "kafka"))
+		d.must(err)
+		d.t.Cleanup(broker.Close)
+		d.Brokers = broker.Addr()
+	}
+	engine, err := embedded.StartEngine(d.t.Context(), embedded.EngineOptions{
+		Dir: filepath.Join(d.Dir, "clickhouse"), Library: os.Getenv("VIGIE_CHDB_LIBRARY"),
+	})
+	d.must(err)
+	d.t.Cleanup(func() { d.must(engine.Close()) })
+	d.dsn = engine.DSN()
+}
+
+func (d *Deployment) must(err error) {
+	d.t.Helper()
+	if err != nil {
+		d.t.Fatal(err)
+	}
+}
+
+// Pricers are the processes that price.
+func (d *Deployment) Pricers() []*Process {
+	return slices.DeleteFunc(slices.Clone(d.Processes), func(p *Process) bool { return p.program != "pricer" && p.program != "vigie" })
+}
+
+// Restart starts the processes that are not running, and waits until all are ready.
+func (d *Deployment) Restart() {
+	d.t.Helper()
+	for _, p := range d.Processes {
+		p.Start()
+	}
+	for _, p := range d.Processes {
+		Eventually(d.t, p.program+" to be ready", func() bool {
+			if p.exited() {
+				d.t.Fatalf("%s ended:\n%s", p.program, p.Output())
+			}
+			response, err := http.Get(p.URL + "/readyz")
+			return err == nil && response.Body.Close() == nil && response.StatusCode == http.StatusOK
+		})
+	}
+}
+
+// Kill sends SIGKILL to every process.
+func (d *Deployment) Kill() {
+	for _, p := range d.Processes {
+		p.End(syscall.SIGKILL)
+	}
+}
+
+// Stop sends SIGTERM to every process, and fails the test unless each exits with 0.
+func (d *Deployment) Stop() {
+	d.t.Helper()
+	for _, p := range d.Processes {
+		if status := p.End(syscall.SIGTERM); status != 0 {
+			d.t.Fatalf("%s exited with %d after SIGTERM:\n%s", p.program, status, p.Output())
+		}
+	}
+}
+
+// DeleteState deletes the Pebble folders of stopped pricers.
+func (d *Deployment) DeleteState() { d.must(os.RemoveAll(filepath.Join(d.Dir, "pebble"))) }
+
+// DeleteDatabase drops the ClickHouse database. That of vigie up goes with its
+// folder, so it must be stopped first.
+func (d *Deployment) DeleteDatabase() {
+	if d.dsn == "" {
+		d.must(os.RemoveAll(filepath.Join(d.Dir, "clickhouse")))
+	} else {
+		d.SQL("DROP DATABASE vigie SYNC")
+	}
+}
+
+// SQL runs statements in the database of separate processes.
+func (d *Deployment) SQL(statements ...string) {
+	d.t.Helper()
+	options, err := clickhouse.ParseDSN(d.dsn)
+	d.must(err)
+	conn, err := clickhouse.Open(options)
+	d.must(err)
+	defer conn.Close()
+	for _, statement := range statements {
+		d.must(conn.Exec(d.t.Context(), statement))
+	}
+}
