@@ -24,7 +24,8 @@ test-kafka: ## The end-to-end tests on Apache Kafka. Needs Java 17, Maven and kc
 	scripts/kafka run go test -count 1 -timeout 15m $(TEST_FLAGS) ./internal/e2e
 
 bench: build ## The pricer beside a bare Kafka loop, then quotes. See docs/performance.md
-	go run ./bench $(BENCH_FLAGS)
+	go run ./bench pricer
+	go run ./bench quotes
 
 lint: ## Needs golangci-lint
 	go vet ./...

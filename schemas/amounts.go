@@ -1,6 +1,10 @@
 package schemas
 
-import "github.com/vigie-pricing/vigie/internal/wire"
+import (
+	"unsafe"
+
+	"github.com/vigie-pricing/vigie/internal/wire"
+)
 
 // Amounts are annual figures that add up over covers, units and policies.
 type Amounts struct {
@@ -36,45 +40,33 @@ type Amounts struct {
 	UnmodelledPremium   Cents `json:"unmodelled_premium"`
 }
 
-// money lists the amounts in the order of their Protobuf fields, from 2.
-func (a *Amounts) money() [18]*Cents {
-	return [...]*Cents{
-		&a.Premium, &a.ListPremium, &a.TechnicalPrice, &a.ExpectedLoss,
-		&a.ClaimsHandling, &a.FixedCosts, &a.Commission, &a.Expenses, &a.Reinsurance, &a.CapitalCharge, &a.InvestmentIncome,
-		&a.ExpectedExpenses, &a.ExpectedReinsurance, &a.RiskCapital, &a.ProfitOnCapital,
-		&a.UnpricedPremium, &a.UnpricedListPremium, &a.UnmodelledPremium,
-	}
-}
+const amountFields = 19
+
+// The build fails here if Amounts gains a field and amountFields does not.
+var _ [unsafe.Sizeof(Amounts{})]byte = [8 * amountFields]byte{}
+
+// fields are the amounts in the order of their Protobuf fields, from 1. They
+// are all 64-bit integers, and the pricer's inner loops run over them.
+func (a *Amounts) fields() *[amountFields]int64 { return (*[amountFields]int64)(unsafe.Pointer(a)) }
 
 // Add adds times copies of other; a negative number takes them away.
 func (a *Amounts) Add(other *Amounts, times int64) {
-	a.ExpectedNanoclaims += times * other.ExpectedNanoclaims
-	sums, terms := a.money(), other.money()
-	for i := range sums {
-		*sums[i] += Cents(times) * *terms[i]
+	sums := a.fields()
+	for i, term := range other.fields() {
+		sums[i] += times * term
 	}
 }
 
 // AppendProto appends the Amounts message of vigie.proto.
-func (a *Amounts) AppendProto(b []byte) []byte {
-	b = wire.Signed(b, 1, a.ExpectedNanoclaims)
-	money := a.money()
-	for i := range money {
-		b = wire.Signed(b, i+2, *money[i])
-	}
-	return b
-}
+func (a *Amounts) AppendProto(b []byte) []byte { return wire.SignedRun(b, 1, a.fields()[:]) }
 
 // UnmarshalProto reads an Amounts message.
 func (a *Amounts) UnmarshalProto(message string) error {
 	*a = Amounts{}
-	money := a.money()
 	m := wire.Read(message)
 	for m.Next() {
-		if m.Field == 1 {
-			a.ExpectedNanoclaims = m.Signed()
-		} else if i := m.Field - 2; i < len(money) {
-			*money[i] = Cents(m.Signed())
+		if m.Field <= amountFields {
+			a.fields()[m.Field-1] = m.Signed()
 		}
 	}
 	return m.Err()

@@ -112,6 +112,14 @@ func (a Attributes) appendProto(b []byte, field int) []byte {
 }
 
 func (a *Attribute) unmarshalProto(message string) error {
+	// A short name and a short value, as nearly all are, need no reader.
+	const nameKey, valueKey = 1<<3 | 2, 2<<3 | 2
+	if len(message) > 4 && len(message) < 0x80 && message[0] == nameKey {
+		if at := 2 + int(message[1]); at+2 <= len(message) && message[at] == valueKey && at+2+int(message[at+1]) == len(message) {
+			a.Name, a.Value = message[2:at], message[at+2:]
+			return nil
+		}
+	}
 	r := wire.Read(message)
 	for r.Next() {
 		switch r.Field {

@@ -2,6 +2,7 @@ package state
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -20,11 +21,13 @@ func (f *Folder) changeContract(p *Policy, old, added version) {
 	v.everything(fleet)
 	f.drawBefore()
 	event := added.live()
-	if event != nil {
-		// The policy outlives the scratch memory that the event was decoded into.
+	// The policy outlives the scratch memory that the event was decoded into.
+	if event != nil && p.Lasting() {
 		var err error
-		event, err = p.memory.decode(added.encoded)
+		event, err = p.memory.decode(strings.Clone(added.encoded))
 		v.check(err)
+	} else if event != nil {
+		event = p.memory.copyOf(event)
 	}
 	p.replace(old.live(), event)
 }

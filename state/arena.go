@@ -54,6 +54,14 @@ func (a *arena) decode(encoded string) (*schemas.Event, error) {
 	return e, e.UnmarshalProto(encoded)
 }
 
+func (a *arena) copyOf(e *schemas.Event) *schemas.Event {
+	copied := a.events.one()
+	attributes, covers := append(copied.Attributes[:0], e.Attributes...), append(copied.Covers[:0], e.Covers...)
+	*copied = *e
+	copied.Attributes, copied.Covers = attributes, covers
+	return copied
+}
+
 func (a *arena) patchAttributes(base, patch schemas.Attributes) schemas.Attributes {
 	if len(patch) == 0 {
 		return base
@@ -75,7 +83,7 @@ func (a *arena) patchCovers(base, patch []schemas.Cover) []schemas.Cover {
 		merged = a.covers.take(len(base) + len(patch))
 	}
 	for _, change := range patch {
-		for len(base) > 0 && base[0].Compare(change) < 0 {
+		for len(base) > 0 && (base[0].Name != change.Name || base[0].Category != change.Category) && base[0].Compare(change) < 0 {
 			merged, base = append(merged, base[0]), base[1:]
 		}
 		// A change with no name stands for its whole category.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"sort"
+	"strings"
 
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -20,6 +21,9 @@ type Policy struct {
 	fleetEvents int
 	// memory is nil for a lasting policy.
 	memory *arena
+	// visitRow is loadRow, bound once as each binding allocates. It fills loaded.
+	visitRow func(key, row string) error
+	loaded   []*schemas.Event
 }
 
 // step is a contract event and, from the first issue on, the terms that it leaves.
@@ -92,20 +96,31 @@ func compareDated(a, b *schemas.Event) int {
 }
 
 func (p *Policy) load(store Store, memory *arena) error {
-	*p = Policy{steps: p.steps[:0], products: p.products[:0], memory: memory}
-	err := store.Scan(contractTable, p.loadRow)
+	p.steps, p.products, p.firstIssue, p.fleetEvents, p.memory = p.steps[:0], p.products[:0], 0, 0, memory
+	if p.loaded = p.loaded[:0]; p.visitRow == nil {
+		p.visitRow = p.loadRow
+	}
+	err := store.Scan(contractTable, p.visitRow)
 	if err != nil {
 		return err
 	}
-	slices.SortFunc(p.steps, func(a, b step) int { return compareDated(a.event, b.event) })
+	// Steps are large, so the events are sorted first. Stale terms are about to be folded anew.
+	slices.SortFunc(p.loaded, compareDated)
+	p.steps = slices.Grow(p.steps, len(p.loaded))[:len(p.loaded)]
+	for i, e := range p.loaded {
+		p.steps[i].event = e
+	}
 	p.refold(0)
 	return nil
 }
 
 func (p *Policy) loadRow(key, row string) error {
-	id, err := decodeIdentity(p.memory, contractTable, key, row)
+	if p.Lasting() {
+		row = strings.Clone(row) // or it would keep the store's memory alive
+	}
+	id, err := decodeIdentity(nil, p.memory, contractTable, key, row)
 	if e := id.standing.live(); e != nil && err == nil {
-		p.steps = append(p.steps, step{event: e})
+		p.loaded = append(p.loaded, e)
 		p.countFleet(e, 1)
 	}
 	return err

@@ -56,7 +56,9 @@ func (p *painter) draw(picture *Picture) {
 
 // groupPlates makes the vehicles, in order of their first plate.
 func (p *painter) groupPlates() {
-	p.vehicles = p.vehicles[:0]
+	if p.vehicles = p.vehicles[:0]; len(p.view.plates) == 0 {
+		return
+	}
 	// Clearing a map costs its size at its largest.
 	if len(p.byVIN) > minChunkItems || p.byVIN == nil {
 		p.byVIN = map[string]*vehicle{}

@@ -53,28 +53,61 @@ func (id identity) admit(v version) identity {
 	return id
 }
 
+// appendProto writes a movement or valuation as just the key of the plate or
+// claim row that holds it.
 func (id identity) appendProto(b []byte) []byte {
-	return wire.String(wire.String(b, 1, id.standing.encoded), 2, id.rival.encoded)
+	e := id.standing.live()
+	if e == nil || e.Kind == schemas.KindContract {
+		return wire.String(wire.String(b, 1, id.standing.encoded), 2, id.rival.encoded)
+	}
+	if b = wire.String(b, 2, id.rival.encoded); e.Kind == schemas.KindVehicle {
+		return wire.String(b, 3, e.Plate)
+	}
+	return wire.String(b, 3, claimKey(e))
 }
 
-func decodeIdentity(memory *arena, table byte, key, row string) (id identity, err error) {
+func decodeIdentity(store Store, memory *arena, table byte, eventID, row string) (id identity, err error) {
 	r := wire.Read(row)
-	for r.Next() {
-		if r.Field > 2 {
-			continue
+	for r.Next() && err == nil {
+		switch r.Field {
+		case 1:
+			id.standing.encoded = r.Text()
+		case 2:
+			id.rival.encoded = r.Text()
+			id.rival.Event, err = memory.decode(r.Text())
+			r.Check(err)
+		case 3:
+			if id.standing.encoded, err = findVersion(store, table, r.Text(), eventID); err != nil {
+				return id, err
+			}
 		}
-		v := version{encoded: r.Text()}
-		v.Event, err = memory.decode(v.encoded)
-		if r.Check(err); r.Field == 1 {
-			id.standing = v
-		} else {
-			id.rival = v
-		}
+	}
+	if id.standing.encoded != "" {
+		id.standing.Event, err = memory.decode(id.standing.encoded)
+		r.Check(err)
 	}
 	if r.Err() != nil || row != "" && id.standing.Event == nil {
-		return id, corrupt(table, key, wire.ErrMalformed)
+		return id, corrupt(table, eventID, wire.ErrMalformed)
 	}
 	return id, nil
+}
+
+// findVersion is the encoding of an event in its plate or claim row, or empty.
+func findVersion(store Store, identityTable byte, key, eventID string) (string, error) {
+	const eventIDField = 4
+	table, eventsField := byte(plateTable), 1
+	if identityTable == valuationTable {
+		table, eventsField = claimTable, 2
+	}
+	row, err := store.Get(table, key)
+	for r := wire.Read(row); r.Next(); {
+		for event := wire.Read(r.Text()); r.Field == eventsField && event.Next() && event.Field <= eventIDField; {
+			if event.Field == eventIDField && event.Text() == eventID {
+				return r.Text(), nil
+			}
+		}
+	}
+	return "", err
 }
 
 var identityTables = [...]byte{
@@ -94,7 +127,7 @@ func (f *Folder) admit(store Store, v version) (replaced version, stands bool, e
 	if err != nil {
 		return version{}, false, err
 	}
-	before, err := decodeIdentity(&f.scratch, table, v.EventID, row)
+	before, err := decodeIdentity(store, &f.scratch, table, v.EventID, row)
 	if err != nil {
 		return version{}, false, err
 	}
@@ -119,7 +152,7 @@ func Events(store Store) ([]*schemas.Event, error) {
 	var events []*schemas.Event
 	for _, table := range identityTables[schemas.KindContract:] {
 		err := store.Scan(table, func(key, row string) error {
-			id, err := decodeIdentity(nil, table, key, row)
+			id, err := decodeIdentity(store, nil, table, key, row)
 			events = append(events, id.standing.Event)
 			return err
 		})

@@ -27,14 +27,16 @@ type view struct {
 
 	plateMemory slab[plate]
 	claimMemory slab[claim]
+	// visitClaim is addClaimIfRecent, bound once: each binding allocates.
+	visitClaim func(key, row string) error
 }
 
 func (v *view) reset(store Store, memory *arena, history bool) {
 	v.plateMemory.reset()
 	v.claimMemory.reset()
-	*v = view{
-		store: store, memory: memory, history: history, since: schemas.LastDate,
-		plates: v.plates[:0], claims: v.claims[:0], plateMemory: v.plateMemory, claimMemory: v.claimMemory,
+	v.store, v.memory, v.err, v.since, v.history, v.own, v.vehicles = store, memory, nil, schemas.LastDate, history, false, false
+	if v.plates, v.claims = v.plates[:0], v.claims[:0]; v.visitClaim == nil {
+		v.visitClaim = v.addClaimIfRecent
 	}
 }
 
@@ -146,5 +148,5 @@ func (v *view) everything(fleet bool) {
 			return v.err
 		}))
 	}
-	v.check(v.store.Scan(claimTable, v.addClaimIfRecent))
+	v.check(v.store.Scan(claimTable, v.visitClaim))
 }

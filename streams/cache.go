@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash/maphash"
 	"slices"
 	"strings"
 
@@ -16,7 +17,7 @@ import (
 type cache struct {
 	db        *pebble.DB
 	partition int32
-	keys      map[string]*Rows
+	keys      keyTable
 	// queue is the keys in the order in which they are up for eviction.
 	queue []*Rows
 	dirty []*Rows
@@ -25,8 +26,8 @@ type cache struct {
 	// from nothing and until the first eviction.
 	whole bool
 	// iterator serves every read between two checkpoints, as only they write.
-	iterator *pebble.Iterator
-	scratch  []byte
+	iterator       *pebble.Iterator
+	scratch, spare []byte
 }
 
 // diskKey is valid until the next call.
@@ -36,7 +37,8 @@ func (c *cache) diskKey(key string, table byte, rowKey string) []byte {
 }
 
 func (c *cache) rows(key string) (*Rows, error) {
-	if r := c.keys[key]; r != nil {
+	hash := maphash.String(hashSeed, key)
+	if r := c.keys.find(hash, key); r != nil {
 		r.used = true
 		return r, nil
 	}
@@ -44,14 +46,14 @@ func (c *cache) rows(key string) (*Rows, error) {
 		return nil, fmt.Errorf("the key %q holds a NUL byte", key)
 	}
 	r := &Rows{cache: c, key: strings.Clone(key), whole: true}
-	if !c.whole {
+	if c.bytes += r.bytes(); !c.whole {
 		if err := r.readAhead(); err != nil {
-			c.bytes -= r.bytes
+			c.bytes -= r.bytes()
 			return nil, err
 		}
 	}
-	r.grow(len(key) + keyOverheadBytes)
-	c.keys[r.key], c.queue = r, append(c.queue, r)
+	c.keys.insert(hash, r)
+	c.queue = append(c.queue, r)
 	return r, nil
 }
 
@@ -104,8 +106,7 @@ func (c *cache) storedKeys(after string, limit int) (keys []string, err error) {
 	return keys, nil
 }
 
-// writeBack stores the changed rows and the next offset atomically. It does not
-// sync: what a power cut takes back is replayed from the input.
+// writeBack stores the changed rows and the next offset atomically.
 func (c *cache) writeBack(nextOffset int64) error {
 	// Pebble inserts keys fastest in order.
 	slices.SortFunc(c.dirty, func(a, b *Rows) int { return strings.Compare(a.key, b.key) })
@@ -113,15 +114,10 @@ func (c *cache) writeBack(nextOffset int64) error {
 	err := batch.Set(offsetKey(c.partition), binary.BigEndian.AppendUint64(nil, uint64(nextOffset)), nil)
 	var changed []row
 	for _, r := range c.dirty {
-		changed, r.dirty = changed[:0], false
-		for i := range r.rows {
-			if r.rows[i].dirty {
-				changed, r.rows[i].dirty = append(changed, r.rows[i]), false
-			}
-		}
+		changed = r.appendDirty(changed[:0])
 		slices.SortFunc(changed, compareRows)
 		for i := range changed {
-			err = errors.Join(err, write(batch, c.diskKey(r.key, changed[i].table, changed[i].key()), changed[i].value()))
+			err = errors.Join(err, write(batch, c.diskKey(r.key, changed[i].table, changed[i].key), changed[i].value))
 		}
 	}
 	clear(c.dirty)
@@ -151,8 +147,8 @@ func (c *cache) evict(toBytes int) {
 			r.used, c.queue = false, append(c.queue, r)
 			continue
 		}
-		delete(c.keys, r.key)
-		c.bytes, c.whole = c.bytes-r.bytes, false
+		c.keys.remove(maphash.String(hashSeed, r.key), r)
+		c.bytes, c.whole = c.bytes-r.bytes(), false
 	}
 }
 

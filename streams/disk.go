@@ -34,17 +34,21 @@ func openDisk(dir, lineage string, log *slog.Logger) (*pebble.DB, error) {
 	options := &pebble.Options{
 		// Pinned, so that a new Pebble does not rewrite folders behind our back.
 		FormatMajorVersion: pebble.FormatColumnarBlocks,
-		CacheSize:          64 << 20,
-		MemTableSize:       32 << 20,
+		// The input topic is the write-ahead log: a crash loses at most the
+		// memtables, each batch whole, and those are replayed.
+		DisableWAL: true,
+		// Memtables are charged to the block cache, so it must exceed two of them.
+		CacheSize:    96 << 20,
+		MemTableSize: 32 << 20,
 		// Most reads are served by the row cache, so compactions can wait.
-		L0CompactionThreshold: 8,
+		L0CompactionThreshold: 24,
 		L0StopWritesThreshold: 64,
 		LBaseMaxBytes:         512 << 20,
 		Logger:                pebbleLog{log},
 	}
 	options.TargetFileSizes[0] = 16 << 20
 	options.Levels[0].FilterPolicy = bloom.FilterPolicy(10)
-	options.Levels[0].BlockSize = 8 << 10
+	options.ApplyCompressionSettings(func() pebble.DBCompressionSettings { return pebble.DBCompressionNone })
 	db, err := pebble.Open(dir, options)
 	if err != nil {
 		return nil, fmt.Errorf("opening the state in %s: %w", dir, err)
@@ -64,7 +68,7 @@ func claim(db *pebble.DB, dir, lineage string) error {
 	if format == "" {
 		batch := db.NewBatch()
 		return errors.Join(batch.Set([]byte(formatKey), []byte(diskFormat), nil),
-			batch.Set([]byte(lineageKey), []byte(lineage), nil), batch.Commit(pebble.Sync), batch.Close())
+			batch.Set([]byte(lineageKey), []byte(lineage), nil), batch.Commit(pebble.NoSync), batch.Close(), db.Flush())
 	}
 	if format != diskFormat {
 		return fmt.Errorf("the state in %s has format %s, from a later release: upgrade, or delete the folder to rebuild it", dir, format)

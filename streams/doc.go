@@ -15,11 +15,10 @@
 //  2. write the changed rows and the next offset to Pebble, in one batch;
 //  3. commit to the group the offset below which all output is published.
 //
-// A crash before 2 replays from the last checkpoint and emits some records
-// again. A crash before 3 resumes from Pebble and loses nothing. A partition that
-// arrives with old state or none, after a rebalance or a lost disk, replays the
-// input from where that state ends, and need emit nothing below
-// [Partition.Published].
+// Pebble is thus never ahead of the output, and may be behind it: it syncs only
+// when a memtable fills, and at a clean stop. After a crash, a rebalance or a
+// lost disk, a partition replays the input from wherever its state ends. It need
+// emit nothing below [Partition.Published], and emits again what came after.
 //
 // So a processor's output must be a function of the input alone, and harmless
 // when repeated.

@@ -60,7 +60,8 @@ func (o *Options) validate() error {
 // Processor handles one partition. Its methods are never called concurrently.
 // An error stops the stage, and nothing since the last checkpoint is stored.
 type Processor interface {
-	// Process handles the next record.
+	// Process handles the next record. Keeping key or value keeps all of its
+	// fetch in memory, so copy what must last.
 	Process(offset int64, key, value string) error
 	// Unsettled is the offset of the oldest record whose work goes on in the
 	// background. The group's commit does not pass it.

@@ -23,7 +23,7 @@ type Partition struct {
 }
 
 func openPartition(db *pebble.DB, id int32, output string) (*Partition, error) {
-	p := &Partition{cache: cache{db: db, partition: id, keys: map[string]*Rows{}}, output: output}
+	p := &Partition{cache: cache{db: db, partition: id}, output: output}
 	offset, err := read(db, offsetKey(id))
 	if err != nil {
 		return nil, err

@@ -63,7 +63,7 @@ func (s *Stage[P]) Run(ctx context.Context) (err error) {
 	if s.db, err = openDisk(s.options.Dir, s.options.Lineage, s.options.Log); err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, s.db.Close()) }()
+	defer func() { err = errors.Join(err, s.db.Flush(), s.db.Close()) }()
 	s.alive, s.fail = context.WithCancelCause(context.WithoutCancel(ctx))
 	defer s.fail(nil)
 	if s.client, err = kgo.NewClient(slices.Concat(s.options.Kafka, s.groupOptions())...); err != nil {

@@ -32,12 +32,13 @@ const recordsPerLock = 32
 func (t *task[P]) work(records []*kgo.Record, send func(*kgo.Record)) error {
 	for len(records) > 0 {
 		err := t.locked(send, func() error {
+			t.cache.keys.warm(records[:min(len(records), recordsPerLock)])
 			for n := 0; len(records) > 0 && n < recordsPerLock && (n == 0 || t.viewers.Load() == 0); n++ {
 				record := records[0]
 				if records = records[1:]; record.Offset < t.next {
 					continue
 				}
-				if err := t.processor.Process(record.Offset, string(record.Key), string(record.Value)); err != nil {
+				if err := t.processor.Process(record.Offset, asText(record.Key), asText(record.Value)); err != nil {
 					return fmt.Errorf("topic %s, partition %d, offset %d: %w", record.Topic, record.Partition, record.Offset, err)
 				}
 				t.next = record.Offset + 1

@@ -95,10 +95,11 @@ func (b *Book) Apply(offset int64, policyID, record string, out Output) error {
 		return err
 	}
 	tariffs := b.Tariffs()
-	return b.settle(p, &revision{
+	b.differ.revision = revision{
 		version: offset, knownAt: b.head.knownAt, cause: causeOf(change), conflict: change.Conflict,
 		before: side{&change.Before, tariffs}, after: side{&change.After, tariffs},
-	}, out)
+	}
+	return b.settle(p, &b.differ.revision, out)
 }
 
 func causeOf(change *state.Change) schemas.Change {

@@ -43,6 +43,7 @@ type unitChange struct {
 // differ prices and compares pictures, reusing its memory from unit to unit.
 type differ struct {
 	policy     policy
+	revision   revision
 	rater      tariff.Rater
 	old, fresh []piece
 	change     unitChange

@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"runtime/pprof"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -28,8 +29,9 @@ import (
 // Common are the flags of every service.
 type Common struct {
 	cluster.Config
-	Listen   string     `help:"The address to serve on." default:"${listen}" placeholder:"HOST:PORT"`
-	LogLevel slog.Level `help:"debug, info, warn or error." default:"info" placeholder:"LEVEL"`
+	Listen     string     `help:"The address to serve on." default:"${listen}" placeholder:"HOST:PORT"`
+	LogLevel   slog.Level `help:"debug, info, warn or error." default:"info" placeholder:"LEVEL"`
+	CPUProfile string     `name:"cpu-profile" help:"Write a CPU profile of the whole run there, for go tool pprof." placeholder:"FILE"`
 }
 
 // process is one running program, as it is put together.
@@ -80,12 +82,30 @@ func (c *Common) run(ctx context.Context, assemble func(*process) error, onReady
 			err = errors.Join(err, closer())
 		}
 	}()
+	if err := p.profile(c.CPUProfile); err != nil {
+		return err
+	}
 	if err := assemble(p); ctx.Err() != nil {
 		return nil
 	} else if err != nil {
 		return err
 	}
 	return p.work(ctx, served, onReady)
+}
+
+func (p *process) profile(path string) error {
+	if path == "" {
+		return nil
+	}
+	file, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	p.closers = append(p.closers, func() error {
+		pprof.StopCPUProfile()
+		return file.Close()
+	})
+	return pprof.StartCPUProfile(file)
 }
 
 // requestGrace lets requests under way finish while the workers still run.

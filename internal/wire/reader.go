@@ -1,7 +1,7 @@
 package wire
 
 import (
-	"encoding/binary"
+	"math"
 
 	"google.golang.org/protobuf/encoding/protowire"
 )
@@ -12,65 +12,60 @@ type Reader struct {
 	// Field is the number of the field that Next stopped on.
 	Field int
 
-	rest   string
-	number uint64
-	text   string
-	failed bool
+	// The current field's text is message[start:end], and the next field follows it.
+	message    string
+	start, end int
+	number     uint64
+	failed     bool
 }
 
 // Read starts reading a message.
-func Read(message string) Reader { return Reader{rest: message} }
+func Read(message string) Reader { return Reader{message: message} }
 
 // Next moves to the next field, and reports false at the end or on an error.
 func (r *Reader) Next() bool {
-	if r.rest == "" || r.failed {
+	message, at := r.message, r.end
+	if at >= len(message) || r.failed {
 		return false
 	}
-	key := r.varint()
-	r.Field, r.number, r.text = int(key>>3), 0, ""
+	key, at := varint(message, at)
+	r.Field, r.number = int(key>>3), 0
+	var size uint64
 	switch protowire.Type(key & 7) {
 	case protowire.VarintType:
-		r.number = r.varint()
+		r.number, at = varint(message, at)
 	case protowire.BytesType:
-		r.text = r.take(r.varint())
+		size, at = varint(message, at)
 	case protowire.Fixed64Type:
-		r.take(8)
+		at += 8
 	case protowire.Fixed32Type:
-		r.take(4)
+		at += 4
 	default:
-		r.failed = true
+		at = overrun
 	}
-	if key>>3 == 0 || key>>3 > uint64(protowire.MaxValidNumber) {
+	if at > len(message) || size > uint64(len(message)-at) || key>>3-1 >= uint64(protowire.MaxValidNumber) {
 		r.failed = true
+		return false
 	}
-	return !r.failed
+	r.start, r.end = at, at+int(size)
+	return true
 }
 
-func (r *Reader) varint() uint64 {
-	var v uint64
-	for i := 0; i < len(r.rest) && i < binary.MaxVarintLen64; i++ {
-		c := r.rest[i]
-		v |= uint64(c&0x7f) << (7 * i)
-		if c < 0x80 {
-			if i == binary.MaxVarintLen64-1 && c > 1 {
-				break // more than 64 bits
-			}
-			r.rest = r.rest[i+1:]
-			return v
+// overrun is a position past the end of any message.
+const overrun = math.MaxInt / 2
+
+// varint gives the number at a position and the position after it, or overrun.
+func varint(message string, at int) (v uint64, next int) {
+	for shift := uint(0); uint(at) < uint(len(message)); shift += 7 {
+		c := uint64(message[at])
+		if at++; shift == 63 && c > 1 {
+			break // more than 64 bits
+		}
+		if v |= c & 0x7f << (shift & 63); c < 0x80 {
+			return v, at
 		}
 	}
-	r.failed = true
-	return 0
-}
-
-func (r *Reader) take(size uint64) string {
-	if size > uint64(len(r.rest)) {
-		r.failed = true
-		return ""
-	}
-	taken := r.rest[:size]
-	r.rest = r.rest[size:]
-	return taken
+	return 0, overrun
 }
 
 // Int is the current field as an int32, int64 or enum.
@@ -83,7 +78,7 @@ func (r *Reader) Signed() int64 { return protowire.DecodeZigZag(r.number) }
 func (r *Reader) Bool() bool { return r.number != 0 }
 
 // Text is the current field as a string, bytes or nested message.
-func (r *Reader) Text() string { return r.text }
+func (r *Reader) Text() string { return r.message[r.start:r.end] }
 
 // Check fails this message when decoding a nested one failed.
 func (r *Reader) Check(nested error) {

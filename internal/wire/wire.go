@@ -15,11 +15,16 @@ import (
 // ErrMalformed means that the bytes are not a Protobuf message of the expected shape.
 var ErrMalformed = errors.New("malformed Protobuf message")
 
-func tag(b []byte, field int, kind protowire.Type) []byte {
-	if field < 16 {
-		return append(b, byte(field<<3)|byte(kind))
+// appendVarint is protowire's, but small enough to be inlined.
+func appendVarint(b []byte, v uint64) []byte {
+	for ; v >= 0x80; v >>= 7 {
+		b = append(b, byte(v)|0x80)
 	}
-	return protowire.AppendTag(b, protowire.Number(field), kind)
+	return append(b, byte(v))
+}
+
+func tag(b []byte, field int, kind protowire.Type) []byte {
+	return appendVarint(b, uint64(field)<<3|uint64(kind))
 }
 
 // Int appends an int32, int64 or enum field, unless it is zero.
@@ -27,12 +32,22 @@ func Int[T ~uint8 | ~int | ~int32 | ~int64](b []byte, field int, v T) []byte {
 	if v == 0 {
 		return b
 	}
-	return protowire.AppendVarint(tag(b, field, protowire.VarintType), uint64(v))
+	return appendVarint(tag(b, field, protowire.VarintType), uint64(v))
 }
 
 // Signed appends a sint64 field, unless it is zero.
 func Signed[T ~int64](b []byte, field int, v T) []byte {
 	return Int(b, field, int64(protowire.EncodeZigZag(int64(v))))
+}
+
+// SignedRun appends sint64 fields numbered in a row from first, less those that are zero.
+func SignedRun[T ~int64](b []byte, first int, values []T) []byte {
+	for i, v := range values {
+		if v != 0 {
+			b = appendVarint(tag(b, first+i, protowire.VarintType), protowire.EncodeZigZag(int64(v)))
+		}
+	}
+	return b
 }
 
 // Bool appends a bool field, unless it is false.
@@ -48,7 +63,7 @@ func String[T ~string | ~[]byte](b []byte, field int, v T) []byte {
 	if len(v) == 0 {
 		return b
 	}
-	b = protowire.AppendVarint(tag(b, field, protowire.BytesType), uint64(len(v)))
+	b = appendVarint(tag(b, field, protowire.BytesType), uint64(len(v)))
 	return append(b, v...)
 }
 
@@ -69,6 +84,6 @@ func End(b []byte, start int) []byte {
 	extra := protowire.SizeVarint(uint64(size)) - 1
 	b = append(b, make([]byte, extra)...)
 	copy(b[start+extra:], b[start:start+size])
-	protowire.AppendVarint(b[:start-1], uint64(size))
+	appendVarint(b[:start-1], uint64(size))
 	return b
 }

@@ -1,0 +1,20 @@
+// Command bench measures the built programs on a simulated book. It uses the
+// brokers in VIGIE_TEST_BROKERS, or else an embedded one in a process of its own.
+// docs/performance.md gives the method.
+package main
+
+import (
+	"github.com/vigie-pricing/vigie/internal/program"
+)
+
+type commands struct {
+	Pricer pricerBench `cmd:"" help:"Events a second and peak memory of the pricer, beside a bare consume-and-produce loop."`
+	Quotes quoteBench  `cmd:"" help:"Latency of quotes over HTTP, beside that of /healthz."`
+
+	Broker brokerProcess `cmd:"" hidden:""`
+	Bare   bareProcess   `cmd:"" hidden:""`
+}
+
+func main() {
+	program.Main(new(commands), "bench", "Measures Vigie.", "")
+}
