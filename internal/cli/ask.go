@@ -55,10 +55,13 @@ func (c *Report) Run(ctx context.Context) error {
 	}
 	parameters := query("on", c.On, "from", c.From, "to", c.To, "known_at", c.KnownAt, "limit", c.Limit, "offset", c.Offset)
 	parameters["by"], parameters["where"], parameters["measures"], parameters["sort"] = by, c.Where, c.Measures, c.Sort
+	if len(c.Measures) == 0 && c.Format == "table" {
+		parameters["measures"] = render.Shown(c.From != 0 || c.To != 0)
+	}
 	return c.ask(ctx, "/v1/portfolio", parameters, view{
 		func(v render.Value) *render.Table { return render.ReportGrid(v, by) },
 		func(p *render.Page, v render.Value) {
-			p.Report(v, by, len(c.Measures) > 0)
+			p.Report(v, by, len(c.Measures) > 0, c.Sort)
 			rows := v.Get("rows").Items
 			for _, name := range by {
 				if len(rows) > 0 && name != "unpriced_reason" && !slices.ContainsFunc(rows, func(row render.Value) bool { return !row.Get("key", name).Null() }) {

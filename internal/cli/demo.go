@@ -106,7 +106,7 @@ func (d *demo) play(ctx context.Context) error {
 	}
 	fmt.Printf("%s priced and stored in %.1f s.\n", render.Count(sent, "event"), time.Since(start).Seconds())
 
-	today, remote := schemas.DateOf(d.clock), Remote{Server: d.server.URL}
+	today, remote := schemas.DateOf(d.clock), Remote{Server: d.server.URL, Output: Output{Format: "table"}}
 	for _, section := range []struct {
 		title  string
 		report Report

@@ -11,6 +11,9 @@ import (
 // earned has ticks.
 type Exact struct{ Whole, Ticks int64 }
 
+// Plus is the sum of two values.
+func (e Exact) Plus(other Exact) Exact { return Exact{e.Whole + other.Whole, e.Ticks + other.Ticks} }
+
 func (e Exact) carried() Exact {
 	e.Whole, e.Ticks = e.Whole+e.Ticks/TicksPerYear, e.Ticks%TicksPerYear
 	// With both parts of one sign, zero is {0, 0} and rounding is symmetric.
@@ -40,10 +43,10 @@ type positions struct{ plus, minus []int }
 
 func (p positions) of(sums []Exact) (value Exact) {
 	for _, at := range p.plus {
-		value.Whole, value.Ticks = value.Whole+sums[at].Whole, value.Ticks+sums[at].Ticks
+		value = value.Plus(sums[at])
 	}
 	for _, at := range p.minus {
-		value.Whole, value.Ticks = value.Whole-sums[at].Whole, value.Ticks-sums[at].Ticks
+		value = value.Plus(Exact{-sums[at].Whole, -sums[at].Ticks})
 	}
 	return value.carried()
 }

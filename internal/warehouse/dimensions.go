@@ -27,7 +27,7 @@ func dimension(name string) string {
 	case "year":
 		return "toString(intDiv(month_number, 12))"
 	case "month":
-		return "concat(toString(intDiv(month_number, 12)), '-', leftPad(toString(month_number % 12 + 1), 2, '0'))"
+		return "substring(toString(makeDate32(intDiv(month_number, 12), month_number % 12 + 1, 1)), 1, 7)"
 	case "plate":
 		return orElse("plate")
 	case "tenure":
@@ -40,6 +40,12 @@ func dimension(name string) string {
 
 func ofCover(name string) bool    { return name == "cover" || name == "unpriced_reason" }
 func ofCalendar(name string) bool { return name == "year" || name == "month" }
+
+func anyName(string) bool { return true }
+
+func not(test func(name string) bool) func(string) bool {
+	return func(name string) bool { return !test(name) }
+}
 
 // conditions are the filters whose name passes a test, as SQL.
 func conditions(filters []Filter, wanted func(name string) bool) (sql []string) {
@@ -62,17 +68,23 @@ func (g grouping) uses(test func(name string) bool) bool {
 }
 
 // keys are the names of the key columns, each followed by a comma.
-func (g grouping) keys() (sql string) {
-	for i := range g.by {
-		sql += fmt.Sprintf("key%d, ", i)
+func (g grouping) keys() string { return g.keysOf(anyName) }
+
+func (g grouping) keysOf(wanted func(name string) bool) (sql string) {
+	for i, name := range g.by {
+		if wanted(name) {
+			sql += fmt.Sprintf("key%d, ", i)
+		}
 	}
 	return sql
 }
 
-// selectKeys defines the key columns, each followed by a comma.
-func (g grouping) selectKeys() (sql string) {
+// selectKeys defines some key columns, each followed by a comma.
+func (g grouping) selectKeys(wanted func(name string) bool) (sql string) {
 	for i, name := range g.by {
-		sql += fmt.Sprintf("%s AS key%d, ", dimension(name), i)
+		if wanted(name) {
+			sql += fmt.Sprintf("%s AS key%d, ", dimension(name), i)
+		}
 	}
 	return sql
 }

@@ -59,20 +59,24 @@ type Row struct {
 
 // Report answers a query.
 func (w *Warehouse) Report(ctx context.Context, q *Query) (*Report, error) {
+	// Counting units makes a row of every group that has any, whatever else is asked.
+	plan := measure.NewPlan(q.Measures, measure.Units)
+	paged := q.Limit > 0 || q.Offset > 0
+	// The total is the sum of the rows, if they are all there, except for these.
+	apart := slices.DeleteFunc(slices.Clone(plan.Sums), func(sum measure.Sum) bool { return len(q.By) > 0 && !paged && q.addsUp(sum) })
+	var rows, totals []sumRow
 	report := new(Report)
 	group, ctx := errgroup.WithContext(ctx)
-	// The total is no sum of the rows: a unit may be in several.
-	group.Go(func() error {
-		rows, _, err := w.rows(ctx, newStatement(q, nil, q.Measures))
-		if len(rows) > 0 {
-			report.Total = rows[0].Figures
-		}
-		return err
-	})
+	if len(apart) > 0 {
+		group.Go(func() (err error) {
+			totals, _, err = w.rows(ctx, &statement{q, grouping{where: q.Where}, apart})
+			return err
+		})
+	}
 	if len(q.By) > 0 {
 		group.Go(func() (err error) {
-			s := newStatement(q, q.By, slices.DeleteFunc(slices.Clone(q.Measures), func(m *measure.Measure) bool { return m.TotalOnly }))
-			if report.Rows, report.RowCount, err = w.rows(ctx, s); err == nil && len(report.Rows) == 0 && q.Offset > 0 {
+			s := &statement{q, grouping{q.By, q.Where}, plan.Sums}
+			if rows, report.RowCount, err = w.rows(ctx, s); err == nil && len(rows) == 0 && q.Offset > 0 {
 				// A page past the end has no row to carry the count.
 				first := *q
 				first.Offset, first.Limit, s.Query = 0, 1, &first
@@ -81,12 +85,42 @@ func (w *Warehouse) Report(ctx context.Context, q *Query) (*Report, error) {
 			return err
 		})
 	}
-	return report, group.Wait()
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	total := make([]measure.Exact, len(plan.Sums))
+	for _, row := range rows {
+		for i, sum := range row.sums {
+			total[i] = total[i].Plus(sum)
+		}
+		report.Rows = append(report.Rows, Row{row.key, slices.DeleteFunc(plan.Figures(row.sums), func(f measure.Figure) bool { return f.TotalOnly })})
+	}
+	for i, sum := range apart {
+		total[slices.Index(plan.Sums, sum)] = totals[0].sums[i]
+	}
+	report.Total = plan.Figures(total)
+	return report, nil
 }
 
-func (w *Warehouse) rows(ctx context.Context, s *statement) (found []Row, count int, err error) {
+// addsUp is false of what may count in several rows, or in none.
+func (q *Query) addsUp(sum measure.Sum) bool {
+	switch sum {
+	case measure.Policies, measure.Shortfall, measure.UncoveredClaims, measure.UncoveredIncurred:
+		return false
+	case measure.Units, measure.UnratedUnits:
+		return !slices.ContainsFunc(q.By, ofCover)
+	}
+	return true
+}
+
+type sumRow struct {
+	key  []string
+	sums []measure.Exact
+}
+
+func (w *Warehouse) rows(ctx context.Context, s *statement) (found []sumRow, count int, err error) {
 	var total uint64
-	key, sums, ticks := make([]string, len(s.by)), make([]measure.Exact, len(s.Sums)), make([]big.Int, len(s.Sums))
+	key, sums, ticks := make([]string, len(s.by)), make([]measure.Exact, len(s.sums)), make([]big.Int, len(s.sums))
 	var targets []any
 	for i := range key {
 		targets = append(targets, &key[i])
@@ -104,7 +138,7 @@ func (w *Warehouse) rows(ctx context.Context, s *statement) (found []Row, count 
 		for i := 0; s.earned() && i < len(sums); i++ {
 			sums[i] = measure.FromTicks(&ticks[i])
 		}
-		found = append(found, Row{slices.Clone(key), s.Figures(sums)})
+		found = append(found, sumRow{slices.Clone(key), slices.Clone(sums)})
 		return err
 	})
 	return found, int(total), err

@@ -1,21 +1,21 @@
 package warehouse
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/vigie-pricing/vigie/internal/measure"
-	"github.com/vigie-pricing/vigie/schemas"
 )
 
-// statement builds the SQL of one grouping of a report. Earned sums are in
-// ticks, in 128 bits, and so are exact until the answer is rounded.
+// statement is the SQL that adds up some sums by some keys. It is a union of up
+// to three branches, each giving the sums that it knows and zero for the others.
+// Earned sums are in ticks, in 128 bits, so they are exact until the answer is rounded.
 type statement struct {
 	*Query
 	grouping
-	*measure.Plan
-	measures []*measure.Measure
+	sums []measure.Sum
 }
 
 var claimSums = map[measure.Sum]string{
@@ -26,13 +26,19 @@ var claimSums = map[measure.Sum]string{
 	measure.UncoveredIncurred: "sumIf(incurred, standing = 'uncovered')",
 }
 
-func newStatement(q *Query, by []string, measures []*measure.Measure) *statement {
-	s := &statement{Query: q, grouping: grouping{by: by, where: q.Where}, measures: measures}
-	// Every statement counts units, and a shortfall is made of these amounts.
-	if s.Plan = measure.NewPlan(measures, measure.Units); slices.Contains(s.Sums, measure.Shortfall) {
-		s.Plan = measure.NewPlan(measures, measure.Units, measure.TechnicalPrice, measure.Premium, measure.UnpricedPremium)
-	}
-	return s
+// policySums need the units grouped by policy, which costs more than all the others.
+var policySums = map[measure.Sum]string{
+	measure.Policies:  "countIf(p_units > 0)",
+	measure.Shortfall: "sum(greatest(p_shortfall, 0))",
+}
+
+// unitSums are those that simply add up over units.
+func (s *statement) unitSums() []measure.Sum {
+	return slices.DeleteFunc(slices.Clone(s.sums), func(sum measure.Sum) bool { return claimSums[sum]+policySums[sum] != "" })
+}
+
+func (s *statement) needs(sums map[measure.Sum]string) bool {
+	return slices.ContainsFunc(s.sums, func(sum measure.Sum) bool { return sums[sum] != "" })
 }
 
 // latest is the FROM and WHERE that give the standing version of each row. The
@@ -52,145 +58,27 @@ func (s *statement) latest(table, history, identity string, early, late []string
 	return fmt.Sprintf("FROM (SELECT * FROM %s FINAL WHERE %s)", table, and(append(early, late...)...))
 }
 
-// units gives one row for each unit, or for each of its covers and months where
-// the grouping tells them apart, with a column u_SUM for every sum that it has.
-func (s *statement) units() string {
-	period := s.period()
-	inPeriod := []string{"valid_from < " + dateLiteral(period.To), "valid_to > " + dateLiteral(period.From)}
-	late := conditions(s.where, func(name string) bool { return !ofCover(name) && !ofCalendar(name) })
-	if s.earned() {
-		late = append(late, "notEmpty(covers)")
-	}
-	from := s.latest("intervals", "interval_history", "policy_id, unit, valid_from, valid_to", inPeriod, append(late, "NOT fleet_only"))
-
-	var with, joins []string
-	filters := conditions(s.where, func(name string) bool { return ofCover(name) || ofCalendar(name) })
-	amount := func(sum measure.Sum) string { return "arraySum(" + string(sum) + ")" }
-	rated, unrated := "notEmpty(covers)", "empty(covers)"
-	if s.uses(ofCover) {
-		amount = func(sum measure.Sum) string { return "cover_" + string(sum) }
-		rated, unrated = "nth = 1", "0"
-		joins = append(joins, s.coverJoin())
-	}
-	weight := ""
-	if !s.earned() {
-		with = append(with, monthNumber(dateLiteral(period.From))+" AS month_number")
-	} else {
-		first, end := "greatest(valid_from, "+dateLiteral(period.From)+")", "least(valid_to, "+dateLiteral(period.To)+")"
-		days := fmt.Sprintf("toInt32(%s) - toInt32(%s)", end, first)
-		if s.uses(ofCalendar) {
-			var join string
-			join, days = s.calendarJoin(first, end)
-			joins = append(joins, join)
-		}
-		with = append(with, fmt.Sprintf("toInt128((%s) * intDiv(%d, year_days)) AS weight", days, measure.TicksPerYear))
-		weight = " * weight"
-	}
-
-	columns := []string{fmt.Sprintf("toInt64(%s)%s AS u_units", rated, weight), "toInt64(" + unrated + ") AS u_unrated_units"}
-	for _, sum := range s.coverSums() {
-		columns = append(columns, fmt.Sprintf("%s%s AS u_%s", amount(sum), weight, sum))
-	}
-	return fmt.Sprintf("WITH %s SELECT %spolicy_id, %s %s %s WHERE %s",
-		strings.Join(with, ", "), s.selectKeys(), strings.Join(columns, ", "), from, strings.Join(joins, " "), and(filters...))
-}
-
-func (s *statement) coverSums() []measure.Sum {
-	return slices.DeleteFunc(slices.Clone(s.Sums), func(sum measure.Sum) bool { return !slices.Contains(measure.CoverSums[:], sum) })
-}
-
-// coverJoin unfolds a unit's covers. nth numbers those that land in one row, so
-// that the unit counts once in it.
-func (s *statement) coverJoin() string {
-	sameRow := []string{fmt.Sprintf("arrayMap((cover, unpriced_reason) -> %s, covers, unpriced_reasons)", and(conditions(s.where, ofCover)...))}
-	if slices.Contains(s.by, "unpriced_reason") {
-		sameRow = append(sameRow, "unpriced_reasons")
-	}
-	nth := "arrayEnumerateUniq(" + strings.Join(sameRow, ", ") + ")"
-	if slices.Contains(s.by, "cover") {
-		nth = "arrayWithConstant(length(covers), 1)"
-	}
-	sql := "ARRAY JOIN covers AS cover, unpriced_reasons AS unpriced_reason, " + nth + " AS nth"
-	for _, sum := range s.coverSums() {
-		sql += fmt.Sprintf(", %[1]s AS cover_%[1]s", sum)
-	}
-	return sql
-}
-
-// calendarJoin unfolds an interval into months, or years if that is enough, and
-// gives the days in each.
-func (s *statement) calendarJoin(first, end string) (join, days string) {
-	step := 12
-	if s.uses(func(name string) bool { return name == "month" }) {
-		step = 1
-	}
-	period := s.period()
-	firstYear, _, _ := period.From.Civil()
-	lastYear, _, _ := period.To.Civil()
-	var starts []string
-	for month := 12 * firstYear; month <= 12*(lastYear+1); month += step {
-		starts = append(starts, fmt.Sprint(dayNumber(schemas.NewDate(month/12, month%12+1, 1))))
-	}
-	start := func(later int) string {
-		return fmt.Sprintf("[%s][intDiv(month_number - %d, %d) + %d]", strings.Join(starts, ","), 12*firstYear, step, later+1)
-	}
-	join = fmt.Sprintf("ARRAY JOIN range(intDiv(%s, %[3]d) * %[3]d, %[2]s + 1, %[3]d) AS month_number", monthNumber(first), monthNumber(end+" - 1"), step)
-	return join, fmt.Sprintf("least(toInt32(%s), %s) - greatest(toInt32(%s), %s)", end, start(1), first, start(0))
-}
-
-// columns defines g_SUM for every sum, as zero where value gives nothing.
-func (s *statement) columns(value func(measure.Sum) string) string {
+// branch selects the keys and g_SUM for every sum, from a source that has the keys.
+func (s *statement) branch(values map[measure.Sum]string, scale, source string) string {
 	kind := "Int64"
 	if s.earned() {
 		kind = "Int128"
 	}
-	return join(s.Sums, ", ", func(sum measure.Sum) string {
-		sql := value(sum)
-		if sql == "" {
-			sql = "0"
-		}
-		return fmt.Sprintf("to%s(%s) AS g_%s", kind, sql, sum)
-	})
-}
-
-// exposures adds up the units, first by policy if a sum needs that.
-func (s *statement) exposures() string {
-	source, prefix := s.units(), "u_"
-	if slices.Contains(s.Sums, measure.Policies) || slices.Contains(s.Sums, measure.Shortfall) {
-		sums := join(append(s.coverSums(), measure.Units, measure.UnratedUnits), ", ", func(sum measure.Sum) string {
-			return fmt.Sprintf("sum(u_%[1]s) AS p_%[1]s", sum)
-		})
-		source, prefix = fmt.Sprintf("SELECT %[1]s%[2]s FROM (%[3]s) GROUP BY %[1]spolicy_id", s.keys(), sums, source), "p_"
-	}
-	columns := s.columns(func(sum measure.Sum) string {
-		switch {
-		case claimSums[sum] != "":
-			return ""
-		case sum == measure.Policies:
-			return "countIf(p_units > 0)"
-		case sum == measure.Shortfall:
-			return "sum(greatest(p_technical_price - p_premium + p_unpriced_premium, 0))"
-		}
-		return "sum(" + prefix + string(sum) + ")"
+	columns := join(s.sums, ", ", func(sum measure.Sum) string {
+		return fmt.Sprintf("to%s(%s)%s AS g_%s", kind, cmp.Or(values[sum], "0"), scale, sum)
 	})
 	return fmt.Sprintf("SELECT %s%s FROM (%s) %s", s.keys(), columns, source, s.groupBy())
 }
 
-func (s *statement) claims() string {
+func (s *statement) claimBranch() string {
 	period := s.period()
 	late := []string{"occurred >= " + dateLiteral(period.From), "occurred < " + dateLiteral(period.To)}
 	if len(s.by) > 0 {
 		late = append(late, "standing != 'uncovered'")
 	}
-	columns := s.columns(func(sum measure.Sum) string {
-		if claimSums[sum] == "" {
-			return ""
-		}
-		return fmt.Sprintf("toInt128(%s) * %d", claimSums[sum], measure.TicksPerYear)
-	})
-	return fmt.Sprintf("WITH %s AS month_number, '' AS unpriced_reason SELECT %s%s %s WHERE %s %s", monthNumber("occurred"),
-		s.selectKeys(), columns, s.latest("claims", "claim_history", "policy_id, claim_id, cover", nil, late),
-		and(conditions(s.where, func(string) bool { return true })...), s.groupBy())
+	source := fmt.Sprintf("WITH %s AS month_number, '' AS unpriced_reason SELECT %sstanding, incurred %s WHERE %s", monthNumber("occurred"),
+		s.selectKeys(anyName), s.latest("claims", "claim_history", "policy_id, claim_id, cover", nil, late), and(conditions(s.where, anyName)...))
+	return s.branch(claimSums, fmt.Sprint(" * ", measure.TicksPerYear), source)
 }
 
 func (s *statement) groupBy() string {
@@ -212,13 +100,20 @@ func sortKey(m *measure.Measure) string {
 	return formula(m.Of)
 }
 
-// sql gives the keys as text, the plan's sums, and the number of rows before paging.
+// sql gives the keys as text, the sums, and the number of rows before paging.
 func (s *statement) sql() string {
-	source := s.exposures()
-	if slices.ContainsFunc(s.Sums, func(sum measure.Sum) bool { return claimSums[sum] != "" }) {
-		source += " UNION ALL " + s.claims()
+	var branches []string
+	if len(s.unitSums()) > 0 {
+		branches = append(branches, s.unitBranch())
 	}
-	values := join(s.Sums, ", ", func(sum measure.Sum) string { return fmt.Sprintf("sum(g_%[1]s) AS s_%[1]s", sum) })
+	if s.needs(policySums) {
+		branches = append(branches, s.policyBranch())
+	}
+	if s.needs(claimSums) {
+		branches = append(branches, s.claimBranch())
+	}
+	source := strings.Join(branches, " UNION ALL ")
+	values := join(s.sums, ", ", func(sum measure.Sum) string { return fmt.Sprintf("sum(g_%[1]s) AS s_%[1]s", sum) })
 	if len(s.by) == 0 {
 		return fmt.Sprintf("SELECT %s, toUInt64(1) FROM (%s)", values, source)
 	}
@@ -231,7 +126,7 @@ func (s *statement) sql() string {
 		if i := slices.Index(s.by, sort.Name); i >= 0 {
 			order = append(order, keyOrder(i, direction))
 		} else {
-			order = append(order, sortKey(measure.Find(s.measures, sort.Name))+direction)
+			order = append(order, sortKey(measure.Find(s.Measures, sort.Name))+direction)
 		}
 	}
 	for i := range s.by {

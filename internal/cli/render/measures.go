@@ -39,13 +39,27 @@ func measuresOf(v Value) []string {
 	return slices.DeleteFunc(slices.Clone(v.Names), func(name string) bool { return find(name) == nil })
 }
 
-// mainMeasures fit a screen. Those that flag a fault are shown only when there is one.
-func mainMeasures(total Value, hidden ...string) []string {
-	main := []string{
+// main measures fit a screen, and noted ones go in the notes under a report.
+var (
+	main = []string{
 		"policies", "units", "exposure", "premium", "technical_price", "ap_tp", "expected_loss_ratio", "claims", "incurred", "loss_ratio",
 		"unpriced_premium", "unrated_units",
 	}
-	return slices.DeleteFunc(main, func(name string) bool {
+	noted = []string{"uncovered_claims", "uncovered_incurred", "flagged_claims"}
+)
+
+// Shown are the measures that a report prints unless others are chosen.
+func Shown(earned bool) []string {
+	available := measure.InForce
+	if earned {
+		available = measure.Earned
+	}
+	return slices.DeleteFunc(slices.Concat(main, noted), func(name string) bool { return measure.Find(available, name) == nil })
+}
+
+// mainMeasures leave out those that flag a fault, unless there is one.
+func mainMeasures(total Value, hidden ...string) []string {
+	return slices.DeleteFunc(slices.Clone(main), func(name string) bool {
 		v := total.Get(name)
 		return !slices.Contains(total.Names, name) || slices.Contains(hidden, name) || strings.HasPrefix(name, "un") && name != "units" && isZero(v)
 	})
@@ -106,10 +120,15 @@ func ReportGrid(report Value, by []string) *Table {
 	return Grid(by, rowsOf(report, ""), withoutTotalOnly(measuresOf(report.Get("total"))))
 }
 
-// Report adds the main measures, or with chosen all that the answer has.
-func (p *Page) Report(report Value, by []string, chosen bool) {
+// Report adds the main measures and those sorted by, or with chosen all that the answer has.
+func (p *Page) Report(report Value, by []string, chosen bool, sortedBy []string) {
 	total := report.Get("total")
 	measures := mainMeasures(total)
+	for _, name := range sortedBy {
+		if name = strings.TrimPrefix(name, "-"); !slices.Contains(slices.Concat(by, measures), name) {
+			measures = append(measures, name)
+		}
+	}
 	if chosen {
 		measures = measuresOf(total)
 	}

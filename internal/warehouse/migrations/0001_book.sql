@@ -1,5 +1,7 @@
 -- Every statement may run twice, and from two monitors at once.
 -- Amounts are annual, in cents. Every period is [valid_from, valid_to).
+-- The large tables keep fresh parts in one file, not one a column, and merge many at a time:
+-- otherwise syncing and merging cost more than the inserts themselves.
 
 -- Which set of topics this database was built from. The oldest row counts.
 CREATE TABLE IF NOT EXISTS store (
@@ -61,14 +63,14 @@ CREATE TABLE IF NOT EXISTS interval_history (
     risk_capital Array(Int64),
     profit_on_capital Array(Int64)
 ) ENGINE = ReplacingMergeTree ORDER BY (policy_id, unit, valid_from, valid_to, version)
-SETTINGS index_granularity = 2048;
+SETTINGS index_granularity = 2048, min_bytes_for_wide_part = 200000000, merge_selector_base = 16;
 
 -- The latest version of each interval: read it with FINAL, and without the deleted.
 -- Both dates are in the key, so a filter on them is safe before FINAL, and the
 -- days that are over sort first and are skipped.
 CREATE TABLE IF NOT EXISTS intervals AS interval_history
 ENGINE = ReplacingMergeTree(version) ORDER BY (valid_to, policy_id, unit, valid_from)
-SETTINGS index_granularity = 8192;
+SETTINGS index_granularity = 8192, min_bytes_for_wide_part = 200000000, merge_selector_base = 8;
 
 CREATE MATERIALIZED VIEW IF NOT EXISTS intervals_feed TO intervals AS SELECT * FROM interval_history;
 
@@ -97,11 +99,13 @@ CREATE TABLE IF NOT EXISTS claim_history (
     paid Array(Int64),
     reserve Array(Int64),
     recovered Array(Int64)
-) ENGINE = ReplacingMergeTree ORDER BY (policy_id, claim_id, cover, version);
+) ENGINE = ReplacingMergeTree ORDER BY (policy_id, claim_id, cover, version)
+SETTINGS min_bytes_for_wide_part = 200000000, merge_selector_base = 16;
 
 -- The latest version of each claim. Its dates can be corrected, so they are not in the key.
 CREATE TABLE IF NOT EXISTS claims AS claim_history
-ENGINE = ReplacingMergeTree(version) ORDER BY (policy_id, claim_id, cover);
+ENGINE = ReplacingMergeTree(version) ORDER BY (policy_id, claim_id, cover)
+SETTINGS min_bytes_for_wide_part = 200000000, merge_selector_base = 8;
 
 CREATE MATERIALIZED VIEW IF NOT EXISTS claims_feed TO claims AS SELECT * FROM claim_history;
 

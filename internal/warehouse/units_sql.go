@@ -1,0 +1,126 @@
+package warehouse
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/vigie-pricing/vigie/internal/measure"
+	"github.com/vigie-pricing/vigie/schemas"
+)
+
+// units gives one row for each interval in the period, or for each of its covers
+// if the grouping tells them apart. It has the keys that are not of the
+// calendar, a column u_SUM for each sum, policy_id, and the days in the period.
+func (s *statement) units(sums []measure.Sum) string {
+	period := s.period()
+	from, to := dateLiteral(period.From), dateLiteral(period.To)
+	late := append(conditions(s.where, func(name string) bool { return !ofCover(name) && !ofCalendar(name) }), "NOT fleet_only")
+	if s.earned() {
+		late = append(late, "notEmpty(covers)")
+	}
+	source := s.latest("intervals", "interval_history", "policy_id, unit, valid_from, valid_to", []string{"valid_from < " + to, "valid_to > " + from}, late)
+	values, amount := map[measure.Sum]string{measure.Units: "notEmpty(covers)", measure.UnratedUnits: "empty(covers)"}, "arraySum(%s)"
+	if s.uses(ofCover) {
+		values, amount = map[measure.Sum]string{measure.Units: "nth = 1", measure.UnratedUnits: "0"}, "cover_%s"
+		source += s.coverJoin(sums) + " WHERE " + and(conditions(s.where, ofCover)...)
+	}
+	columns := join(sums, ", ", func(sum measure.Sum) string {
+		return fmt.Sprintf("%s AS u_%s", cmp.Or(values[sum], fmt.Sprintf(amount, sum)), sum)
+	})
+	// Without a calendar only the number of days matters, and many more rows share it.
+	days := fmt.Sprintf("greatest(valid_from, %s) AS first_day, least(valid_to, %s) AS end_day", from, to)
+	if !s.uses(ofCalendar) {
+		days = fmt.Sprintf("0 AS first_day, toInt32(least(valid_to, %s)) - toInt32(greatest(valid_from, %s)) AS end_day", to, from)
+	}
+	return fmt.Sprintf("SELECT %s%s, policy_id, year_days, %s %s", s.selectKeys(not(ofCalendar)), columns, days, source)
+}
+
+// coverJoin unfolds a unit's covers. nth numbers those that land in one row, so
+// that the unit counts once in it.
+func (s *statement) coverJoin(sums []measure.Sum) string {
+	sameRow := []string{fmt.Sprintf("arrayMap((cover, unpriced_reason) -> %s, covers, unpriced_reasons)", and(conditions(s.where, ofCover)...))}
+	if slices.Contains(s.by, "unpriced_reason") {
+		sameRow = append(sameRow, "unpriced_reasons")
+	}
+	nth := "arrayEnumerateUniq(" + strings.Join(sameRow, ", ") + ")"
+	if slices.Contains(s.by, "cover") {
+		nth = "arrayWithConstant(length(covers), 1)"
+	}
+	sql := " ARRAY JOIN covers AS cover, unpriced_reasons AS unpriced_reason, " + nth + " AS nth"
+	for _, sum := range sums {
+		if slices.Contains(measure.CoverSums[:], sum) {
+			sql += fmt.Sprintf(", %[1]s AS cover_%[1]s", sum)
+		}
+	}
+	return sql
+}
+
+// weighed adds to rows such as those of units the keys of the calendar, and the
+// weight that turns an annual amount into the query's own.
+func (s *statement) weighed(rows string) string {
+	with, unfold, weight := monthNumber(dateLiteral(s.period().From))+" AS month_number", "", "1"
+	if s.earned() {
+		days := "end_day"
+		if s.uses(ofCalendar) {
+			with = "1"
+			unfold, days = s.calendarJoin()
+		}
+		weight = fmt.Sprintf("toInt128((%s) * intDiv(%d, year_days))", days, measure.TicksPerYear)
+	}
+	return fmt.Sprintf("WITH %s SELECT %s%s AS weight, * FROM (%s) %s WHERE %s",
+		with, s.selectKeys(ofCalendar), weight, rows, unfold, and(conditions(s.where, ofCalendar)...))
+}
+
+// calendarJoin unfolds an interval into months, or years if that is enough, and
+// gives the days in each.
+func (s *statement) calendarJoin() (join, days string) {
+	const first, end = "first_day", "end_day"
+	step := 12
+	if s.uses(func(name string) bool { return name == "month" }) {
+		step = 1
+	}
+	period := s.period()
+	firstYear, _, _ := period.From.Civil()
+	lastYear, _, _ := period.To.Civil()
+	var starts []string
+	for month := 12 * firstYear; month <= 12*(lastYear+1); month += step {
+		starts = append(starts, fmt.Sprint(dayNumber(schemas.NewDate(month/12, month%12+1, 1))))
+	}
+	start := func(later int) string {
+		return fmt.Sprintf("[%s][intDiv(month_number - %d, %d) + %d]", strings.Join(starts, ","), 12*firstYear, step, later+1)
+	}
+	join = fmt.Sprintf("ARRAY JOIN range(intDiv(%s, %[3]d) * %[3]d, %[2]s + 1, %[3]d) AS month_number", monthNumber(first), monthNumber(end+" - 1"), step)
+	return join, fmt.Sprintf("least(toInt32(%s), %s) - greatest(toInt32(%s), %s)", end, start(1), first, start(0))
+}
+
+// unitBranch adds up the intervals that share their days before it weighs them.
+func (s *statement) unitBranch() string {
+	sums, values := s.unitSums(), map[measure.Sum]string{}
+	for _, sum := range sums {
+		values[sum] = fmt.Sprintf("sum(a_%s * weight)", sum)
+	}
+	alike := s.keysOf(not(ofCalendar))
+	if s.earned() {
+		alike += "first_day, end_day, year_days, "
+	}
+	annual := join(sums, ", ", func(sum measure.Sum) string { return fmt.Sprintf("sum(u_%[1]s) AS a_%[1]s", sum) })
+	grouped := fmt.Sprintf("SELECT %s%s FROM (%s)", alike, annual, s.units(sums))
+	if alike != "" {
+		grouped += " GROUP BY " + strings.TrimSuffix(alike, ", ")
+	} else {
+		grouped += " HAVING count() > 0"
+	}
+	return s.branch(values, "", s.weighed(grouped))
+}
+
+func (s *statement) policyBranch() string {
+	sums, shortfall := []measure.Sum{measure.Units}, "0"
+	if slices.Contains(s.sums, measure.Shortfall) {
+		sums = append(sums, measure.TechnicalPrice, measure.Premium, measure.UnpricedPremium)
+		shortfall = "sum((u_technical_price - u_premium + u_unpriced_premium) * weight)"
+	}
+	return s.branch(policySums, "", fmt.Sprintf("SELECT %[1]smax(u_units) AS p_units, %s AS p_shortfall FROM (%s) GROUP BY %[1]spolicy_id",
+		s.keys(), shortfall, s.weighed(s.units(sums))))
+}
