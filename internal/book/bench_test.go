@@ -4,7 +4,6 @@ import (
 	"testing"
 
 	"github.com/vigie-pricing/vigie/internal/book"
-	"github.com/vigie-pricing/vigie/internal/records"
 	"github.com/vigie-pricing/vigie/internal/simulate"
 	"github.com/vigie-pricing/vigie/internal/tariff"
 	"github.com/vigie-pricing/vigie/schemas"
@@ -26,7 +25,7 @@ func BenchmarkApply(b *testing.B) {
 		log = append(log, tariffRecord(int64(i+1), file.Text))
 	}
 	for event := range simulated.Until(schemas.NewDate(2026, 1, 1).Time()) {
-		log = append(log, logRecord{event.PolicyID, string(records.AppendEventEntry(nil, 1, event))})
+		log = append(log, eventRecord(event))
 	}
 	var out discard
 	var library tariff.Library

@@ -1,8 +1,16 @@
 package book_test
 
 import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/vigie-pricing/vigie/internal/book"
 	"github.com/vigie-pricing/vigie/internal/records"
 	"github.com/vigie-pricing/vigie/internal/tariff"
+	"github.com/vigie-pricing/vigie/internal/testkit/stories"
+	"github.com/vigie-pricing/vigie/schemas"
 )
 
 // logRecord is a record of policy-events.
@@ -11,4 +19,140 @@ type logRecord struct{ key, value string }
 func tariffRecord(number int64, text []byte) logRecord {
 	control := records.Control{Kind: records.KindTariff, Body: tariff.Source{Text: string(text)}.Encode()}
 	return logRecord{value: string(records.AppendControlEntry(nil, 1, number, control))}
+}
+
+func eventRecord(event *schemas.Event) logRecord {
+	return logRecord{event.PolicyID, string(records.AppendEventEntry(nil, 1, event))}
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func check(err error) { must(0, err) }
+
+func parseAll(lines [][]byte) (events []schemas.Event) {
+	for _, line := range lines {
+		events = append(events, must(schemas.ParseEvent(line, 0)))
+	}
+	return events
+}
+
+func policiesOf(events []schemas.Event) (ids []string) {
+	for i := range events {
+		ids = append(ids, events[i].PolicyID)
+	}
+	slices.Sort(ids)
+	return slices.Compact(ids)
+}
+
+// shuffledLog has the events in any order, and the tariffs in theirs, some relayed twice.
+func shuffledLog(random *rand.Rand, story stories.Story) (log []logRecord) {
+	events := parseAll(story.Events)
+	for _, i := range random.Perm(len(events)) {
+		log = append(log, eventRecord(&events[i]))
+	}
+	at := 0
+	for i, text := range story.Tariffs {
+		at += random.IntN((len(log)-at)/2 + 1)
+		log = slices.Insert(log, at, tariffRecord(int64(i+1), text))
+		at++
+		log = slices.Insert(log, at+random.IntN(len(log)-at+1), tariffRecord(int64(i+1), text))
+	}
+	return log
+}
+
+// run is a book on memory, and all that it has published.
+type run struct {
+	*book.Book
+	stores  book.Memory
+	library tariff.Library
+	next    int64
+	ledger  book.Ledger
+	emitted map[string]bool
+	last    []*schemas.Result
+}
+
+func newRun() *run {
+	r := &run{stores: book.Memory{}, emitted: map[string]bool{}}
+	r.Book = must(book.Open(r.stores, &r.library))
+	return r
+}
+
+func (*run) Wants(int64) bool { return true }
+
+func (r *run) Emit(_ string, encoded []byte) {
+	result := new(schemas.Result)
+	check(result.UnmarshalProto(string(encoded)))
+	r.ledger.Add(result)
+	r.emitted[string(encoded)], r.last = true, append(r.last, result)
+}
+
+func (r *run) apply(record logRecord) {
+	r.last = nil
+	check(r.Apply(r.next, record.key, record.value, r))
+	r.next++
+}
+
+// wander applies a log with sweeps, flushes and restarts at random points.
+func (r *run) wander(random *rand.Rand, log []logRecord) *run {
+	for _, record := range log {
+		switch r.apply(record); random.IntN(20) {
+		case 0, 1:
+			check(r.Sweep(r.next-int64(random.IntN(3)), 1+random.IntN(4), r))
+		case 2:
+			check(r.Flush())
+		case 3:
+			check(r.Flush())
+			r.Book = must(book.Open(r.stores, &r.library))
+		}
+	}
+	return r
+}
+
+func (r *run) settle() *run {
+	for _, unsettled := r.Unsettled(); unsettled; _, unsettled = r.Unsettled() {
+		check(r.Sweep(r.next, 5, r))
+	}
+	return r
+}
+
+// snapshot is a policy on a day, from the published results alone.
+func (r *run) snapshot(policyID string, day schemas.Date) *book.Snapshot {
+	s := new(book.Snapshot)
+	for _, unit := range r.ledger.Units(policyID) {
+		for _, interval := range r.ledger.Intervals(policyID, unit) {
+			if interval.Holds(day) {
+				if s.Tally.AddInterval(interval, 1); unit == "" {
+					s.Own = interval
+				}
+			}
+		}
+	}
+	return s
+}
+
+func anyDay(random *rand.Rand) schemas.Date {
+	return schemas.NewDate(2023, 1, 1) + schemas.Date(random.IntN(4*365))
+}
+
+func eachSeed(t *testing.T, seeds uint64, test func(t *testing.T, random *rand.Rand, story stories.Story)) {
+	for seed := range seeds {
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) { test(t, rand.New(rand.NewPCG(seed, 1)), stories.Generate(seed, 10)) })
+	}
+}
+
+// withHistory adds, for each product, a version whose prices read past claims.
+func withHistory(story stories.Story) stories.Story {
+	const text = `{product: %s, valid_from: 2024-03-01,
+  variables: {past: {claims: {years: 2}}, crm: {bonus_malus: {}}},
+  covers: {liability: {components: {all: {severity: {base: 1000}, frequency: {base: 0.1, factors: {
+    past: {bands: {0: 1, 1: 1.5, 2: 2}}, crm: {curve: {0.5: 0.5, 3.5: 3.5}}}}}}}}}`
+	for _, published := range slices.Clone(story.Tariffs) {
+		story.Tariffs = append(story.Tariffs, fmt.Appendf(nil, text, must(tariff.Parse(published, nil)).Product))
+	}
+	return story
 }

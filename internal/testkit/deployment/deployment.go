@@ -21,6 +21,8 @@ import (
 	"testing"
 
 	"github.com/ClickHouse/clickhouse-go/v2"
+	"github.com/twmb/franz-go/pkg/kadm"
+	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/vigie-pricing/vigie/internal/embedded"
 )
@@ -179,4 +181,14 @@ func (d *Deployment) SQL(statements ...string) {
 	for _, statement := range statements {
 		d.must(conn.Exec(d.t.Context(), statement))
 	}
+}
+
+// DeleteTopic deletes one of the topics of separate processes.
+func (d *Deployment) DeleteTopic(name string) {
+	d.t.Helper()
+	admin, err := kadm.NewOptClient(kgo.SeedBrokers(d.Brokers))
+	d.must(err)
+	defer admin.Close()
+	_, err = admin.DeleteTopic(d.t.Context(), d.TopicPrefix+name)
+	d.must(err)
 }

@@ -1,0 +1,218 @@
+package book_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/vigie-pricing/vigie/internal/answer"
+	"github.com/vigie-pricing/vigie/internal/book"
+	"github.com/vigie-pricing/vigie/internal/measure"
+	"github.com/vigie-pricing/vigie/internal/testkit/acceptance"
+	"github.com/vigie-pricing/vigie/internal/testkit/naive"
+	"github.com/vigie-pricing/vigie/internal/testkit/stories"
+	"github.com/vigie-pricing/vigie/schemas"
+)
+
+func TestAnyOrderEqualsNaiveComputation(t *testing.T) {
+	eachSeed(t, 40, func(t *testing.T, random *rand.Rand, story stories.Story) {
+		oracle := must(naive.New(story.Tariffs, story.Events))
+		r := newRun().wander(random, shuffledLog(random, story)).settle()
+		for _, id := range policiesOf(parseAll(story.Events)) {
+			for range 6 {
+				day := anyDay(random)
+				want, issued, err := oracle.Answer(fmt.Sprintf("/v1/policies/%s?on=%s", id, day))
+				check(err)
+				stored := must(r.Try(id, day, nil)).Before
+				if issued != (stored != nil) {
+					t.Fatalf("policy %s: issued is %v for the oracle only", id, issued)
+				} else if !issued {
+					continue
+				}
+				for from, snapshot := range map[string]*book.Snapshot{"results": r.snapshot(id, day), "state": stored} {
+					if differences := acceptance.Diff(want, answer.NewPolicy(id, day, snapshot).AppendJSON(nil), acceptance.Exact); len(differences) > 0 {
+						t.Fatalf("policy %s on %s, from its %s: %v", id, day, from, differences)
+					}
+				}
+			}
+			want, _, err := oracle.Answer("/v1/portfolio?from=2022-01-01&to=2030-01-01&where=policy_id:" + id)
+			check(err)
+			var lifetime struct{ Total earned }
+			if check(json.Unmarshal(want, &lifetime)); lifetime.Total != r.earned(id) {
+				t.Fatalf("policy %s earned %+v, want %+v", id, r.earned(id), lifetime.Total)
+			}
+		}
+	})
+}
+
+type earned struct {
+	Premium, Incurred schemas.Cents
+	TechnicalPrice    schemas.Cents `json:"technical_price"`
+	Uncovered         schemas.Cents `json:"uncovered_incurred"`
+	Flagged           int           `json:"flagged_claims"`
+}
+
+func (r *run) earned(policyID string) (sum earned) {
+	var premium, technicalPrice measure.Earning
+	for _, unit := range r.ledger.Units(policyID) {
+		for _, interval := range r.ledger.Intervals(policyID, unit) {
+			for _, price := range interval.Prices {
+				premium.Add(price.Premium, interval.Days(), interval.Term)
+				technicalPrice.Add(price.TechnicalPrice, interval.Days(), interval.Term)
+			}
+		}
+	}
+	for _, claim := range r.ledger.Claims(policyID) {
+		incurred := claim.Valuations[len(claim.Valuations)-1].Incurred()
+		if claim.Standing == schemas.Uncovered {
+			sum.Uncovered += incurred
+		} else if sum.Incurred += incurred; claim.Standing != schemas.Covered && incurred > 0 {
+			sum.Flagged++
+		}
+	}
+	sum.Premium, sum.TechnicalPrice = premium.Cents(), technicalPrice.Cents()
+	return sum
+}
+
+// This is what makes a zombie harmless.
+func TestResultsDoNotDependOnTiming(t *testing.T) {
+	eachSeed(t, 20, func(t *testing.T, random *rand.Rand, story stories.Story) {
+		log := shuffledLog(random, withHistory(story))
+		prompt := newRun()
+		for _, record := range log {
+			prompt.apply(record)
+			prompt.settle()
+		}
+		if wandering := newRun().wander(random, log).settle(); !maps.Equal(prompt.emitted, wandering.emitted) {
+			t.Fatalf("%d distinct results with prompt sweeps, %d others with slow ones", len(prompt.emitted), len(wandering.emitted))
+		}
+	})
+}
+
+// A restatement prices each policy whole, so it checks the part that each event reprices.
+func TestClaimsHistoryIsRepricedByEveryEventThatBearsOnIt(t *testing.T) {
+	eachSeed(t, 30, func(t *testing.T, random *rand.Rand, story stories.Story) {
+		story = withHistory(story)
+		events, atOnce, stepwise := parseAll(story.Events), newRun(), newRun()
+		for i := range events {
+			atOnce.apply(eventRecord(&events[i]))
+		}
+		for i, text := range story.Tariffs {
+			atOnce.apply(tariffRecord(int64(i+1), text))
+			stepwise.apply(tariffRecord(int64(i+1), text))
+		}
+		atOnce.settle()
+		stepwise.settle().wander(random, shuffledLog(random, stories.Story{Events: story.Events}))
+		for _, id := range policiesOf(events) {
+			for _, unit := range append(atOnce.ledger.Units(id), stepwise.ledger.Units(id)...) {
+				if want, got := atOnce.ledger.Intervals(id, unit), stepwise.ledger.Intervals(id, unit); !reflect.DeepEqual(want, got) {
+					t.Fatalf("policy %s, unit %q:\n got %s\nwant %s", id, unit, must(json.Marshal(got)), must(json.Marshal(want)))
+				}
+			}
+			if !reflect.DeepEqual(atOnce.ledger.Claims(id), stepwise.ledger.Claims(id)) {
+				t.Fatalf("policy %s: the claims differ", id)
+			}
+		}
+	})
+}
+
+func TestLateClaimRaisesTheNextTermOnly(t *testing.T) {
+	r := newRun()
+	r.apply(tariffRecord(1, withHistory(stories.Story{Tariffs: [][]byte{[]byte("{product: van, valid_from: 2020-01-01, covers: {a: {loss_ratio: 1}}}")}}).Tariffs[1]))
+	for _, fields := range []string{
+		`"kind":"contract","event_id":"1","type":"issue","effective":"2024-06-01","product":"van","covers":{"liability":{"premium":100}}`,
+		`"kind":"contract","event_id":"2","type":"renew","effective":"2025-06-01"`,
+		`"kind":"claim","event_id":"3","claim_id":"K","cover":"liability","occurred":"2025-05-31","paid":10`,
+	} {
+		r.apply(eventRecord(new(must(schemas.ParseEvent([]byte(`{"policy_id":"P","recorded_at":"2025-09-01T00:00:00Z",`+fields+"}"), 0)))))
+	}
+	// 0.1 x 1,000, then times 1.5 for one claim and 1.25 of malus.
+	for day, want := range map[schemas.Date]schemas.Cents{schemas.NewDate(2025, 5, 31): 100_00, schemas.NewDate(2025, 6, 1): 187_50} {
+		if got := r.snapshot("P", day).Tally.Totals().TechnicalPrice; got != want {
+			t.Errorf("on %s the technical price is %s, want %s", day, got, want)
+		}
+	}
+}
+
+func TestEachChangeIsSummedUpOnce(t *testing.T) {
+	eachSeed(t, 15, func(t *testing.T, random *rand.Rand, story stories.Story) {
+		log := shuffledLog(random, withHistory(story))
+		r, behind := newRun(), newRun()
+		for _, record := range log {
+			r.apply(record)
+			changes := 0
+			for _, result := range r.last {
+				if c := result.Change; c != nil {
+					changes++
+					before, after := behind.snapshot(record.key, c.Effective).Tally.Totals(), r.snapshot(record.key, c.Effective).Tally.Totals()
+					if c.Before != before || c.After != after || c.EventID == "" {
+						t.Fatalf("version %d says %+v; the results go from %+v to %+v", result.Version, c, before, after)
+					}
+				}
+			}
+			if changes != min(len(r.last), 1) && (len(r.last) != 1 || r.last[0].Conflict == nil) {
+				t.Fatalf("%d results carry %d summaries", len(r.last), changes)
+			}
+			behind.apply(record)
+			behind.settle()
+			r.settle()
+		}
+	})
+}
+
+func TestConflictsDoNotDependOnOrder(t *testing.T) {
+	version := func(day int, fields string) logRecord {
+		line := fmt.Sprintf(`{"kind":"claim","policy_id":"P","event_id":"1","recorded_at":"2025-01-0%dT00:00:00Z",%s}`, day, fields)
+		return eventRecord(new(must(schemas.ParseEvent([]byte(line), 0))))
+	}
+	paid := func(euros string) string { return `"claim_id":"K","cover":"a","occurred":"2024-01-01","paid":` + euros }
+	log := []logRecord{version(1, paid("8")), version(1, paid("9")), version(2, paid("1")), version(2, paid("3")), version(2, paid("2"))}
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, void := range []bool{false, true} {
+		wantKept, wantDropped := `"paid":3.00`, `"paid":2.00`
+		if void {
+			log, wantKept, wantDropped = append(log, version(2, `"type":"void"`)), "void", `"paid":3.00`
+		}
+		for range 30 {
+			r := newRun()
+			var conflict *schemas.Conflict
+			for _, i := range random.Perm(len(log)) {
+				if r.apply(log[i]); len(r.last) > 0 && r.last[len(r.last)-1].Conflict != nil {
+					conflict = r.last[len(r.last)-1].Conflict
+				}
+			}
+			kept, dropped := string(conflict.Kept.AppendJSON(nil)), string(conflict.Dropped.AppendJSON(nil))
+			if !strings.Contains(kept, wantKept) || !strings.Contains(dropped, wantDropped) || void != (len(r.ledger.Claims("P")) == 0) {
+				t.Fatalf("kept %s, dropped %s", kept, dropped)
+			}
+		}
+	}
+}
+
+// No run of valid events may make a record that Kafka would refuse.
+func TestHugeUnitIsCutDownToItsPremium(t *testing.T) {
+	r := newRun()
+	for i := range 12 {
+		event := schemas.Event{
+			Kind: schemas.KindContract, Type: min(schemas.TypeIssue+schemas.Type(2*i), schemas.TypeAmend), PolicyID: "P", EventID: fmt.Sprint(i), Product: "van",
+			Effective: schemas.NewDate(2024, 1, 20) - schemas.Date(i), Covers: []schemas.Cover{{Name: "a", Premium: 500}},
+		}
+		for j := range 200 {
+			event.Attributes = append(event.Attributes, schemas.Attribute{Name: fmt.Sprint(i, "-", j), Value: strings.Repeat("x", 4000)})
+		}
+		check(event.Normalize())
+		r.apply(eventRecord(&event))
+	}
+	for encoded := range r.emitted {
+		if len(encoded) > 5<<20 {
+			t.Fatalf("a result takes %d bytes", len(encoded))
+		}
+	}
+	if totals := r.snapshot("P", schemas.NewDate(2024, 6, 1)).Tally.Totals(); totals.Premium != 500 || totals.UnpricedPremium != 500 {
+		t.Errorf("the totals are %+v", totals)
+	}
+}
