@@ -56,7 +56,8 @@ func (a *arena) decode(encoded string) (*schemas.Event, error) {
 
 func (a *arena) copyOf(e *schemas.Event) *schemas.Event {
 	copied := a.events.one()
-	attributes, covers := append(copied.Attributes[:0], e.Attributes...), append(copied.Covers[:0], e.Covers...)
+	attributes, covers := copied.Attributes[:0], copied.Covers[:0]
+	attributes, covers = append(attributes, e.Attributes...), append(covers, e.Covers...)
 	*copied = *e
 	copied.Attributes, copied.Covers = attributes, covers
 	return copied

@@ -79,10 +79,12 @@ func (p *plate) appendStays(stays []stay, memory *arena) []stay {
 		var entry, exit *schemas.Event
 		for ; len(rest) > 0 && rest[0].Effective == day && rest[0].RecordedAt == recordedAt; rest = rest[1:] {
 			current.attributes = memory.patchAttributes(current.attributes, rest[0].Attributes)
-			if rest[0].Type == schemas.TypeEnter {
+			switch rest[0].Type {
+			case schemas.TypeEnter:
 				entry = rest[0].Event
-			} else if rest[0].Type == schemas.TypeExit {
+			case schemas.TypeExit:
 				exit = rest[0].Event
+			default:
 			}
 		}
 		// An entry and an exit recorded together say nothing of which came first.

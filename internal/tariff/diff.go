@@ -17,7 +17,7 @@ type Difference struct {
 
 // Diff lists what differs in meaning. Layout, order, comments, the description
 // and where a lookup keeps its rows do not count, and a setting that is left out
-// has its default.
+// has its default. A nil tariff has no settings.
 func Diff(before, after *Tariff) []Difference {
 	type pair struct {
 		path  path

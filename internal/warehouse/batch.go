@@ -85,7 +85,7 @@ func (in *inserter) row(values ...any) {
 func (w *Warehouse) insert(ctx context.Context, table string, fill func(*inserter)) error {
 	in := inserter{prepare: func() (driver.Batch, error) { return w.conn.PrepareBatch(ctx, "INSERT INTO "+table) }}
 	if fill(&in); in.batch != nil {
-		defer in.batch.Close() //nolint:errcheck // it only releases a batch that was not sent
+		defer in.batch.Close()
 		if in.err == nil {
 			in.err = in.batch.Send()
 		}
