@@ -93,6 +93,9 @@ func (l *loaded) add(ctx context.Context, server *client.Client, path string, re
 	if sink.bar.done(); sink.warnings > mostShown {
 		warn("%s: and %s", name, render.Count(sink.warnings-mostShown, "more warning"))
 	}
+	if err == nil && sink.Receipt.Accepted+sink.Receipt.RejectedCount == 0 {
+		warn("warning: %s holds no event", name)
+	}
 	l.Accepted += sink.Receipt.Accepted
 	l.RejectedCount += sink.Receipt.RejectedCount
 	slices.SortFunc(sink.Receipt.Rejected, func(a, b api.RejectedLine) int { return a.Line - b.Line })
