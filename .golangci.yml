@@ -27,6 +27,8 @@ linters:
             - ${base-path}/state/**
             - ${base-path}/internal/answer/**
             - ${base-path}/internal/book/**
+            - ${base-path}/internal/development/**
+            - ${base-path}/internal/drift/**
             - ${base-path}/internal/measure/**
             - ${base-path}/internal/records/**
             - ${base-path}/internal/tariff/**
@@ -69,7 +71,7 @@ linters:
       - std-error-handling
     rules:
       - linters: [forbidigo]
-        path-except: ^(schemas|state|internal/(answer|book|measure|records|tariff|wire|yamlfile))/
+        path-except: ^(schemas|state|internal/(answer|book|development|drift|measure|records|tariff|wire|yamlfile))/
       - linters: [forbidigo]
         path: _test\.go$
 
