@@ -34,8 +34,8 @@ type QuoteHead struct {
 type Advice struct {
 	ProRataPremium        schemas.Cents  `json:"pro_rata_premium" doc:"The change in the premium that the term earns."`
 	ProRataTechnicalPrice schemas.Cents  `json:"pro_rata_technical_price" doc:"The change in the technical price that the term earns."`
-	TargetPremium         *schemas.Cents `json:"target_premium" nullable:"true" doc:"The annual premium at the target AP/TP; null if none reaches it."`
-	FloorPremium          *schemas.Cents `json:"floor_premium" nullable:"true" doc:"The annual premium at the floor."`
+	TargetPremium         *schemas.Cents `json:"target_premium" doc:"The annual premium at the target AP/TP; null if none reaches it."`
+	FloorPremium          *schemas.Cents `json:"floor_premium" doc:"The annual premium at the floor."`
 	DiscountRoom          schemas.Cents  `json:"discount_room" doc:"How much more can be taken off before the floor."`
 	Verdict               Verdict        `json:"verdict" enum:"accept,refer,decline"`
 }

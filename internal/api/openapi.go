@@ -91,6 +91,11 @@ func describeMeasures(registry huma.Registry) {
 			quote.Properties[name] = &huma.Schema{Description: policy.Description, AnyOf: []*huma.Schema{{Ref: policy.Ref}, {Type: "null"}}}
 		}
 	}
+	for _, name := range []string{"Quote", "Advice"} {
+		if advice := components[name]; advice != nil {
+			advice.Properties["target_premium"].Nullable, advice.Properties["floor_premium"].Nullable = true, true
+		}
+	}
 	// Answers may gain members, and a client must not refuse them.
 	for name, schema := range components {
 		if schema.AdditionalProperties == false && name != "QuoteRequest" {
