@@ -64,6 +64,7 @@ func New(parts Parts) http.Handler {
 	}
 	if s.Monitor != nil {
 		s.registerReports()
+		s.registerDevelopment()
 		s.registerFaults()
 		s.registerTariffs()
 	}

@@ -19,6 +19,7 @@ type portfolioRequest struct {
 	By       []string `query:"by,explode" doc:"Names to group by, with commas between: any attribute or variable, band(NAME), product, cover, policy_id, client_id, generation, tenure, new_business, year, month, plate, unpriced_reason."`
 	Where    []string `query:"where,explode" doc:"NAME:VALUE. Repeats of one name allow any of the values. With no value it matches an absent one."`
 	KnownAt  knownAt  `query:"known_at" doc:"Answer as Vigie would have at that time."`
+	AsOf     day      `query:"as_of" doc:"The last day observed, for the ultimate and to-date measures; by default the last on which a claim was reported or valued, and today at the latest."`
 	Measures []string `query:"measures,explode" doc:"The measures to give, with commas between; all by default. Fewer are faster."`
 	Sort     []string `query:"sort,explode" doc:"Measures or names to sort by, with commas between. A minus sign before one puts the greatest first."`
 	Limit    int      `query:"limit" minimum:"1" doc:"The most rows to give; all by default."`
@@ -27,6 +28,7 @@ type portfolioRequest struct {
 
 func (in *portfolioRequest) query() (*warehouse.Query, error) {
 	q := &warehouse.Query{KnownAt: in.KnownAt.time, By: names(in.By), Limit: in.Limit, Offset: in.Offset}
+	q.Observation = warehouse.Observation{AsOf: in.AsOf.Date, Today: in.KnownAt.today()}
 	available := measure.Earned
 	switch q.Period = (schemas.Period{From: in.From.Date, To: in.To.Date}); {
 	case q.Period == schemas.Period{}:
@@ -41,16 +43,12 @@ func (in *portfolioRequest) query() (*warehouse.Query, error) {
 	if len(q.By) > maxDimensions {
 		return nil, badRequest("by: %d names are more than the limit of %d", len(q.By), maxDimensions)
 	}
-	for _, filter := range in.Where {
-		name, value, found := strings.Cut(filter, ":")
-		if !found || name == "" {
-			return nil, badRequest("where: %q is not NAME:VALUE", filter)
-		}
-		at := slices.IndexFunc(q.Where, func(f warehouse.Filter) bool { return f.Name == name })
-		if at < 0 {
-			at, q.Where = len(q.Where), append(q.Where, warehouse.Filter{Name: name})
-		}
-		q.Where[at].Values = append(q.Where[at].Values, value)
+	if q.On != 0 && in.AsOf.Date != 0 {
+		return nil, badRequest("as_of goes with from and to")
+	}
+	var err error
+	if q.Where, err = parseFilters(in.Where); err != nil {
+		return nil, err
 	}
 	for _, name := range names(in.Measures) {
 		m := measure.Find(available, name)
@@ -75,4 +73,19 @@ func (in *portfolioRequest) query() (*warehouse.Query, error) {
 		q.Sort = append(q.Sort, warehouse.Sort{Name: name, Descending: descending})
 	}
 	return q, nil
+}
+
+func parseFilters(written []string) (filters []warehouse.Filter, err error) {
+	for _, filter := range written {
+		name, value, found := strings.Cut(filter, ":")
+		if !found || name == "" {
+			return nil, badRequest("where: %q is not NAME:VALUE", filter)
+		}
+		at := slices.IndexFunc(filters, func(f warehouse.Filter) bool { return f.Name == name })
+		if at < 0 {
+			at, filters = len(filters), append(filters, warehouse.Filter{Name: name})
+		}
+		filters[at].Values = append(filters[at].Values, value)
+	}
+	return filters, nil
 }

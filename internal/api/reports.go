@@ -20,10 +20,13 @@ import (
 )
 
 func (s *server) registerReports() {
+	patterns := new(warehouse.PatternCache)
 	register(s, huma.Operation{
 		OperationID: "get-portfolio", Method: http.MethodGet, Path: "/v1/portfolio", Summary: "Report on the book",
 		Description: "In force on a day (today by default), or earned from one day up to another.",
-	}, s.portfolio)
+	}, func(ctx context.Context, in *portfolioRequest) (*answer.Portfolio, error) {
+		return s.portfolio(ctx, in, patterns)
+	})
 	register(s, huma.Operation{OperationID: "get-policy", Method: http.MethodGet, Path: "/v1/policies/{id}", Summary: "Get a policy on a day"}, s.policy)
 	register(s, huma.Operation{
 		OperationID: "get-status", Method: http.MethodGet, Path: "/v1/status", Summary: "How fresh the answers are",
@@ -49,7 +52,7 @@ func (s *server) serving(ctx context.Context) error {
 	return nil
 }
 
-func (s *server) portfolio(ctx context.Context, in *portfolioRequest) (*answer.Portfolio, error) {
+func (s *server) portfolio(ctx context.Context, in *portfolioRequest, patterns *warehouse.PatternCache) (*answer.Portfolio, error) {
 	query, err := in.query()
 	if err == nil {
 		err = s.serving(ctx)
@@ -57,6 +60,7 @@ func (s *server) portfolio(ctx context.Context, in *portfolioRequest) (*answer.P
 	if err != nil {
 		return nil, err
 	}
+	query.Patterns = patterns
 	report, err := s.Monitor.Warehouse.Report(ctx, query)
 	if err != nil {
 		return nil, err

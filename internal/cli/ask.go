@@ -36,6 +36,7 @@ type Report struct {
 	AsOf
 	From     schemas.Date `placeholder:"DATE" help:"The first day of an earned report."`
 	To       schemas.Date `placeholder:"DATE" help:"The day after its last."`
+	Observed schemas.Date `name:"as-of" aliases:"as_of" placeholder:"DATE" help:"The last day observed, for ultimates and actual to expected (default: the last on which a claim was reported or valued)."`
 	By       []string     `placeholder:"NAME" help:"Group by attributes, variables, band(NAME), product, cover, policy_id, client_id, generation, tenure, new_business, year, month, plate or unpriced_reason."`
 	Where    []string     `sep:"none" placeholder:"NAME:VALUE" help:"Keep only that value. It may repeat."`
 	Measures []string     `placeholder:"NAME" help:"The measures to give (default: the main ones in a table, else all)."`
@@ -53,7 +54,7 @@ func (c *Report) Run(ctx context.Context) error {
 			by = append(by, name)
 		}
 	}
-	parameters := query("on", c.On, "from", c.From, "to", c.To, "known_at", c.KnownAt, "limit", c.Limit, "offset", c.Offset)
+	parameters := query("on", c.On, "from", c.From, "to", c.To, "as_of", c.Observed, "known_at", c.KnownAt, "limit", c.Limit, "offset", c.Offset)
 	parameters["by"], parameters["where"], parameters["measures"], parameters["sort"] = by, c.Where, c.Measures, c.Sort
 	if len(c.Measures) == 0 && c.Format == "table" {
 		parameters["measures"] = render.Shown(c.From != 0 || c.To != 0)

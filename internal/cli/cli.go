@@ -21,6 +21,7 @@ type Commands struct {
 	Publish  Publish    `cmd:"" group:"Send" help:"Publish tariffs, and restate the book."`
 	Load     Load       `cmd:"" group:"Send" help:"Send events from JSON Lines, or from tables through a mapping."`
 	Report   Report     `cmd:"" group:"Ask" help:"Report on the book, in force on a day or earned over a period."`
+	Develop  Develop    `cmd:"" group:"Ask" help:"Develop claims to ultimate, from the book or from a triangle in a file."`
 	Policy   Policy     `cmd:"" group:"Ask" help:"Show one policy on a day."`
 	Timeline Timeline   `cmd:"" group:"Ask" help:"Show one policy's events, terms, prices and claims."`
 	Quote    Quote      `cmd:"" group:"Ask" help:"Try events on a policy, storing nothing."`

@@ -23,8 +23,11 @@ type Measure struct {
 	Kind Kind
 	// Of is the value, and Over what a ratio divides it by.
 	Of, Over Formula
-	PerUnit  float64
-	Meaning  string
+	// PerUnit is how many of its sum make one of a quantity, or of what a ratio divides by.
+	PerUnit float64
+	// Bound is set for an end of a ratio's interval.
+	Bound   *Bound
+	Meaning string
 	// TotalOnly measures have no place in a row.
 	TotalOnly bool
 }
@@ -109,7 +112,7 @@ var Earned = slices.Concat([]*Measure{
 	count(FlaggedClaims, "Claims counted although their cover was not held, or their vehicle was not on risk."),
 	totalOnly(count(UncoveredClaims, "Claims on a policy that was unknown or not in force.")),
 	totalOnly(money(UncoveredIncurred, "The incurred cost of uncovered claims.")),
-}, indicators)
+}, developed, indicators)
 
 // Find is the measure of that name in a list, or nil.
 func Find(list []*Measure, name string) *Measure {

@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -35,7 +36,7 @@ type Plan struct {
 	// Sums are the values that Figures takes, in order.
 	Sums     []Sum
 	measures []*Measure
-	formulas [][2]positions
+	formulas [][4]positions
 }
 
 // positions are a formula's sums, as places in the plan's.
@@ -64,7 +65,15 @@ func NewPlan(measures []*Measure, first ...Sum) *Plan {
 		return places
 	}
 	for _, m := range measures {
-		p.formulas = append(p.formulas, [2]positions{{place(m.Of.Plus), place(m.Of.Minus)}, {place(m.Over.Plus), place(m.Over.Minus)}})
+		formulas := []Formula{m.Of, m.Over}
+		if m.Bound != nil {
+			formulas = append(formulas, m.Bound.Squares, m.Bound.ExpectedSquares)
+		}
+		var placed [4]positions
+		for i, f := range formulas {
+			placed[i] = positions{place(f.Plus), place(f.Minus)}
+		}
+		p.formulas = append(p.formulas, placed)
 	}
 	return p
 }
@@ -82,7 +91,11 @@ func (p *Plan) Figures(sums []Exact) Figures {
 		case over == Exact{}:
 			figures[i].Real = math.NaN()
 		default:
-			figures[i].Real = value.float() / over.float()
+			actual, divisor := value.float(), over.float()/cmp.Or(m.PerUnit, 1)
+			if m.Bound != nil {
+				actual = m.Bound.of(actual, divisor, p.formulas[i][2].of(sums).float(), p.formulas[i][3].of(sums).float())
+			}
+			figures[i].Real = actual / divisor
 		}
 	}
 	return figures

@@ -26,6 +26,11 @@ type Query struct {
 	// Sort comes before the order of the keys. A Limit of zero is none.
 	Sort          []Sort
 	Limit, Offset int
+
+	// Observation and Patterns serve the measures that allow for development.
+	Observation
+	Patterns *PatternCache
+	patterns *patterns
 }
 
 // Sort orders rows by one of the query's measures or keys.
@@ -61,6 +66,14 @@ type Row struct {
 func (w *Warehouse) Report(ctx context.Context, q *Query) (*Report, error) {
 	// Counting units makes a row of every group that has any, whatever else is asked.
 	plan := measure.NewPlan(q.Measures, measure.Units)
+	if s := (&statement{sums: plan.Sums}); s.needs(toDateSums) || s.needs(expectedToDateSums) {
+		fitted, err := w.patterns(ctx, q)
+		if err != nil {
+			return nil, err
+		}
+		own := *q
+		own.patterns, q = fitted, &own
+	}
 	paged := q.Limit > 0 || q.Offset > 0
 	// The total is the sum of the rows, if they are all there, except for these.
 	apart := slices.DeleteFunc(slices.Clone(plan.Sums), func(sum measure.Sum) bool { return len(q.By) > 0 && !paged && q.addsUp(sum) })
@@ -119,6 +132,11 @@ type sumRow struct {
 }
 
 func (w *Warehouse) rows(ctx context.Context, s *statement) (found []sumRow, count int, err error) {
+	if s.needs(expectedToDateSums) {
+		if ctx, err = s.patterns.withShares(ctx); err != nil {
+			return nil, 0, err
+		}
+	}
 	var total uint64
 	key, sums, ticks := make([]string, len(s.by)), make([]measure.Exact, len(s.sums)), make([]big.Int, len(s.sums))
 	var targets []any

@@ -3,6 +3,7 @@ package warehouse
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -10,7 +11,7 @@ import (
 )
 
 // statement is the SQL that adds up some sums by some keys. It is a union of up
-// to three branches, each giving the sums that it knows and zero for the others.
+// to four branches, each giving the sums that it knows and zero for the others.
 // Earned sums are in ticks, in 128 bits, so they are exact until the answer is rounded.
 type statement struct {
 	*Query
@@ -19,11 +20,11 @@ type statement struct {
 }
 
 var claimSums = map[measure.Sum]string{
-	measure.Claims:            "countIf(standing != 'uncovered' AND incurred > 0)",
-	measure.FlaggedClaims:     "countIf(standing NOT IN ('covered', 'uncovered') AND incurred > 0)",
-	measure.Incurred:          "sumIf(incurred, standing != 'uncovered')",
-	measure.UncoveredClaims:   "countIf(standing = 'uncovered' AND incurred > 0)",
-	measure.UncoveredIncurred: "sumIf(incurred, standing = 'uncovered')",
+	measure.Claims:            inTicks("countIf(standing != 'uncovered' AND incurred > 0)"),
+	measure.FlaggedClaims:     inTicks("countIf(standing NOT IN ('covered', 'uncovered') AND incurred > 0)"),
+	measure.Incurred:          inTicks("sumIf(incurred, standing != 'uncovered')"),
+	measure.UncoveredClaims:   inTicks("countIf(standing = 'uncovered' AND incurred > 0)"),
+	measure.UncoveredIncurred: inTicks("sumIf(incurred, standing = 'uncovered')"),
 }
 
 // policySums need the units grouped by policy, which costs more than all the others.
@@ -34,7 +35,9 @@ var policySums = map[measure.Sum]string{
 
 // unitSums are those that simply add up over units.
 func (s *statement) unitSums() []measure.Sum {
-	return slices.DeleteFunc(slices.Clone(s.sums), func(sum measure.Sum) bool { return claimSums[sum]+policySums[sum] != "" })
+	return slices.DeleteFunc(slices.Clone(s.sums), func(sum measure.Sum) bool {
+		return claimSums[sum]+policySums[sum]+toDateSums[sum]+expectedToDateSums[sum] != ""
+	})
 }
 
 func (s *statement) needs(sums map[measure.Sum]string) bool {
@@ -59,13 +62,13 @@ func (s *statement) latest(table, history, identity string, early, late []string
 }
 
 // branch selects the keys and g_SUM for every sum, from a source that has the keys.
-func (s *statement) branch(values map[measure.Sum]string, scale, source string) string {
+func (s *statement) branch(values map[measure.Sum]string, source string) string {
 	kind := "Int64"
 	if s.earned() {
 		kind = "Int128"
 	}
 	columns := join(s.sums, ", ", func(sum measure.Sum) string {
-		return fmt.Sprintf("to%s(%s)%s AS g_%s", kind, cmp.Or(values[sum], "0"), scale, sum)
+		return fmt.Sprintf("to%s(%s) AS g_%s", kind, cmp.Or(values[sum], "0"), sum)
 	})
 	return fmt.Sprintf("SELECT %s%s FROM (%s) %s", s.keys(), columns, source, s.groupBy())
 }
@@ -76,9 +79,14 @@ func (s *statement) claimBranch() string {
 	if len(s.by) > 0 {
 		late = append(late, "standing != 'uncovered'")
 	}
-	source := fmt.Sprintf("WITH %s AS month_number, '' AS unpriced_reason SELECT %sstanding, incurred %s WHERE %s", monthNumber("occurred"),
-		s.selectKeys(anyName), s.latest("claims", "claim_history", "policy_id, claim_id, cover", nil, late), and(conditions(s.where, anyName)...))
-	return s.branch(claimSums, fmt.Sprint(" * ", measure.TicksPerYear), source)
+	values, columns := maps.Clone(claimSums), "standing, incurred"
+	if s.needs(toDateSums) {
+		maps.Copy(values, toDateSums)
+		columns += ", " + standingOn(incurredHistory, knownDays, s.patterns.asOf) + " AS cost_to_date"
+	}
+	source := fmt.Sprintf("WITH %s AS month_number, '' AS unpriced_reason SELECT %s%s %s WHERE %s", monthNumber("occurred"),
+		s.selectKeys(anyName), columns, s.latest("claims", "claim_history", claimIdentity, nil, late), and(conditions(s.where, anyName)...))
+	return s.branch(values, source)
 }
 
 func (s *statement) groupBy() string {
@@ -93,6 +101,13 @@ func sortKey(m *measure.Measure) string {
 	formula := func(f measure.Formula) string {
 		column := func(sum measure.Sum) string { return "s_" + string(sum) }
 		return "(" + join(f.Plus, " + ", column) + join(f.Minus, "", func(sum measure.Sum) string { return " - " + column(sum) }) + ")"
+	}
+	if m.Bound != nil {
+		value := func(f measure.Formula) string {
+			return fmt.Sprintf("(toFloat64%s / %d)", formula(f), measure.TicksPerYear)
+		}
+		expected := "nullIf(" + value(m.Over) + ", 0)"
+		return boundKey(m.Bound, value(m.Of), expected, value) + " / " + expected
 	}
 	if m.Kind == measure.Ratio {
 		return fmt.Sprintf("toFloat64%s / nullIf(toFloat64%s, 0)", formula(m.Of), formula(m.Over))
@@ -109,7 +124,10 @@ func (s *statement) sql() string {
 	if s.needs(policySums) {
 		branches = append(branches, s.policyBranch())
 	}
-	if s.needs(claimSums) {
+	if s.needs(expectedToDateSums) {
+		branches = append(branches, s.expectedToDateBranch())
+	}
+	if s.needs(claimSums) || s.needs(toDateSums) {
 		branches = append(branches, s.claimBranch())
 	}
 	source := strings.Join(branches, " UNION ALL ")

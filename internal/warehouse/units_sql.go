@@ -14,6 +14,12 @@ import (
 // if the grouping tells them apart. It has the keys that are not of the
 // calendar, a column u_SUM for each sum, policy_id, and the days in the period.
 func (s *statement) units(sums []measure.Sum) string {
+	// Without a calendar only the number of days matters, and many more rows share it.
+	return s.unitRows(sums, s.uses(ofCalendar))
+}
+
+// unitRows has first_day and end_day as dates if dated, else as 0 and the number of days.
+func (s *statement) unitRows(sums []measure.Sum, dated bool) string {
 	period := s.period()
 	from, to := dateLiteral(period.From), dateLiteral(period.To)
 	late := append(conditions(s.where, func(name string) bool { return !ofCover(name) && !ofCalendar(name) }), "NOT fleet_only")
@@ -29,9 +35,8 @@ func (s *statement) units(sums []measure.Sum) string {
 	columns := join(sums, ", ", func(sum measure.Sum) string {
 		return fmt.Sprintf("%s AS u_%s", cmp.Or(values[sum], fmt.Sprintf(amount, sum)), sum)
 	})
-	// Without a calendar only the number of days matters, and many more rows share it.
 	days := fmt.Sprintf("greatest(valid_from, %s) AS first_day, least(valid_to, %s) AS end_day", from, to)
-	if !s.uses(ofCalendar) {
+	if !dated {
 		days = fmt.Sprintf("0 AS first_day, toInt32(least(valid_to, %s)) - toInt32(greatest(valid_from, %s)) AS end_day", to, from)
 	}
 	return fmt.Sprintf("SELECT %s%s, policy_id, year_days, %s %s", s.selectKeys(not(ofCalendar)), columns, days, source)
@@ -64,8 +69,9 @@ func (s *statement) weighed(rows string) string {
 	if s.earned() {
 		days := "end_day"
 		if s.uses(ofCalendar) {
-			with = "1"
-			unfold, days = s.calendarJoin()
+			var first, end string
+			unfold, first, end = s.calendarJoin()
+			with, days = "1", end+" - "+first
 		}
 		weight = fmt.Sprintf("toInt128((%s) * intDiv(%d, year_days))", days, measure.TicksPerYear)
 	}
@@ -74,8 +80,8 @@ func (s *statement) weighed(rows string) string {
 }
 
 // calendarJoin unfolds an interval into months, or years if that is enough, and
-// gives the days in each.
-func (s *statement) calendarJoin() (join, days string) {
+// gives the number of the first day in each, and of the day after the last.
+func (s *statement) calendarJoin() (join, from, to string) {
 	const first, end = "first_day", "end_day"
 	step := 12
 	if s.uses(func(name string) bool { return name == "month" }) {
@@ -92,7 +98,7 @@ func (s *statement) calendarJoin() (join, days string) {
 		return fmt.Sprintf("[%s][intDiv(month_number - %d, %d) + %d]", strings.Join(starts, ","), 12*firstYear, step, later+1)
 	}
 	join = fmt.Sprintf("ARRAY JOIN range(intDiv(%s, %[3]d) * %[3]d, %[2]s + 1, %[3]d) AS month_number", monthNumber(first), monthNumber(end+" - 1"), step)
-	return join, fmt.Sprintf("least(toInt32(%s), %s) - greatest(toInt32(%s), %s)", end, start(1), first, start(0))
+	return join, fmt.Sprintf("greatest(toInt32(%s), %s)", first, start(0)), fmt.Sprintf("least(toInt32(%s), %s)", end, start(1))
 }
 
 // unitBranch adds up the intervals that share their days before it weighs them.
@@ -112,7 +118,7 @@ func (s *statement) unitBranch() string {
 	} else {
 		grouped += " HAVING count() > 0"
 	}
-	return s.branch(values, "", s.weighed(grouped))
+	return s.branch(values, s.weighed(grouped))
 }
 
 func (s *statement) policyBranch() string {
@@ -121,6 +127,6 @@ func (s *statement) policyBranch() string {
 		sums = append(sums, measure.TechnicalPrice, measure.Premium, measure.UnpricedPremium)
 		shortfall = "sum((u_technical_price - u_premium + u_unpriced_premium) * weight)"
 	}
-	return s.branch(policySums, "", fmt.Sprintf("SELECT %[1]smax(u_units) AS p_units, %s AS p_shortfall FROM (%s) GROUP BY %[1]spolicy_id",
+	return s.branch(policySums, fmt.Sprintf("SELECT %[1]smax(u_units) AS p_units, %s AS p_shortfall FROM (%s) GROUP BY %[1]spolicy_id",
 		s.keys(), shortfall, s.weighed(s.units(sums))))
 }

@@ -28,6 +28,9 @@ func Figure(name string, v Value) string {
 
 // Label is a measure's name for people.
 func Label(name string) string {
+	if name == "ultimate_loss_ratio" {
+		return "ultimate LR" // in full it would push an earned report off the screen
+	}
 	if len(name) == len("ap_tp") && name[2] == '_' {
 		return strings.ToUpper(strings.Replace(name, "_", "/", 1))
 	}
@@ -43,7 +46,7 @@ func measuresOf(v Value) []string {
 var (
 	main = []string{
 		"policies", "units", "exposure", "premium", "technical_price", "ap_tp", "expected_loss_ratio", "claims", "incurred", "loss_ratio",
-		"unpriced_premium", "unrated_units",
+		"ultimate_loss_ratio", "unpriced_premium", "unrated_units",
 	}
 	noted = []string{"uncovered_claims", "uncovered_incurred", "flagged_claims"}
 )
