@@ -28,7 +28,9 @@ func (q *quoter) advise(head *QuoteHead) {
 	addsUnrated := slices.ContainsFunc(q.Units, func(u book.TrialUnit) bool {
 		return u.After != nil && len(u.After.Prices) == 0 && !u.After.FleetOnly
 	})
-	if addsUnrated && head.Verdict == Accept {
+	// On a day out of force on both sides, nothing has been judged.
+	unjudged := q.ownAfter() == nil && (q.Before == nil || q.Before.Own == nil)
+	if (addsUnrated || unjudged || q.Unpriced != nil) && head.Verdict == Accept {
 		head.Verdict = Refer
 	}
 

@@ -121,11 +121,15 @@ func (q *quoter) ownAfter() *schemas.Interval {
 // firstUnpriced looks only at the units that the quote is about: one vehicle
 // with bad data must not stop every quote on its fleet.
 func (q *quoter) firstUnpriced() error {
-	for _, unit := range append([]book.TrialUnit{{After: q.ownAfter()}}, q.Units...) {
-		for i := 0; unit.After != nil && i < len(unit.After.Prices); i++ {
-			if price := &unit.After.Prices[i]; price.UnpricedReason != "" {
-				explained := q.rater.Explain(q.version(unit.After, q.Day), unit.After)
-				return &UnpricedError{Cover: price.Cover, Plate: unit.After.Plate, Unpriced: *explained.Covers[i].Unpriced}
+	units := []*schemas.Interval{q.ownAfter()}
+	for _, unit := range q.Units {
+		units = append(units, unit.After)
+	}
+	for _, unit := range append(units, q.Unpriced) {
+		for i := 0; unit != nil && i < len(unit.Prices); i++ {
+			if price := &unit.Prices[i]; price.UnpricedReason != "" {
+				explained := q.rater.Explain(q.version(unit, min(max(q.Day, unit.From), unit.To-1)), unit)
+				return &UnpricedError{Cover: price.Cover, Plate: unit.Plate, Unpriced: *explained.Covers[i].Unpriced}
 			}
 		}
 	}

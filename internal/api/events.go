@@ -1,12 +1,15 @@
 package api
 
 import (
+	"bufio"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -63,11 +66,7 @@ type RejectedLine struct {
 	Reason string `json:"reason"`
 }
 
-const (
-	maxRejectedListed = 100_000
-	// kafkaPatience is how long a write waits for a broker that is down.
-	kafkaPatience = 30 * time.Second
-)
+const maxRejectedListed = 100_000
 
 type eventsRequest struct {
 	raw
@@ -110,7 +109,7 @@ func (s *server) write(ctx context.Context, w Waiting, fill func(*ingest.Batch) 
 	defer cancel()
 	batch := s.Intake.Begin(writing)
 	unfinished := fill(batch)
-	defer time.AfterFunc(kafkaPatience, cancel).Stop()
+	defer time.AfterFunc(cluster.Patience, cancel).Stop()
 	written, err := batch.Wait()
 	if err != nil {
 		return fmt.Errorf("%w; sending everything again is harmless", err)
@@ -124,7 +123,7 @@ func (s *server) write(ctx context.Context, w Waiting, fill func(*ingest.Batch) 
 func (s *server) sendEvents(ctx context.Context, in *eventsRequest) (*Receipt, error) {
 	receipt := &Receipt{Rejected: []RejectedLine{}}
 	return receipt, s.write(ctx, in.Waiting, func(batch *ingest.Batch) error {
-		lines, err := tables.FromStream("the body", in.request.Body).Lines()
+		lines, err := tables.FromStream("the body", marked(in.request.Body)).Lines()
 		for err == nil {
 			var line tables.Line
 			if line, err = lines.Next(); err != nil {
@@ -146,6 +145,17 @@ func (s *server) sendEvents(ctx context.Context, in *eventsRequest) (*Receipt, e
 		}
 		return badRequest("%v; the %d events before that were accepted", err, batch.Accepted)
 	})
+}
+
+// marked declares a body to be UTF-8 unless it is gzipped or has a mark of its
+// own. A guess from a bad first line would spoil the good ones.
+func marked(body io.Reader) io.Reader {
+	buffered := bufio.NewReader(body)
+	start, _ := buffered.Peek(2) // an error comes again on reading
+	if slices.Contains([]string{"\x1f\x8b", "\xef\xbb", "\xff\xfe", "\xfe\xff"}, string(start)) {
+		return buffered
+	}
+	return io.MultiReader(strings.NewReader("\ufeff"), buffered)
 }
 
 // TooLong is the reject of a line that was cut short, and else nil.

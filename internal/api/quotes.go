@@ -66,7 +66,9 @@ func (s *server) quote(ctx context.Context, in *raw) (any, error) {
 		trial, err = b.Try(request.PolicyID, request.On, events)
 		return err
 	})
-	if trial == nil {
+	if errors.Is(err, book.ErrTrialTooLarge) {
+		return nil, problem(http.StatusUnprocessableEntity, "%v", err)
+	} else if trial == nil {
 		return forwarded, err
 	}
 	if trial.Before == nil && trial.After == nil {

@@ -56,7 +56,7 @@ func (s *server) publish(ctx context.Context, in *publishRequest) (*tariff.Refer
 	if len(body) > cluster.MaxRecordBytes-(64<<10) {
 		return nil, tariffTooLarge()
 	}
-	writing, cancel := context.WithTimeout(ctx, kafkaPatience)
+	writing, cancel := context.WithTimeout(ctx, cluster.Patience)
 	defer cancel()
 	c := s.Intake.Cluster
 	number, err := c.Publish(writing, records.KindTariff, body)
@@ -162,7 +162,7 @@ func (s *server) tariffs(ctx context.Context) ([]monitor.PublishedTariff, error)
 // tariff has no Tariff if there is none of that number.
 func (s *server) tariff(ctx context.Context, number int64) (monitor.PublishedTariff, error) {
 	published, err := s.tariffs(ctx)
-	if at := slices.IndexFunc(published, func(p monitor.PublishedTariff) bool { return p.Number == number }); at >= 0 {
+	if at := slices.IndexFunc(published, func(p monitor.PublishedTariff) bool { return p.Number == number || slices.Contains(p.Repeats, number) }); at >= 0 {
 		return published[at], nil
 	}
 	return monitor.PublishedTariff{}, err

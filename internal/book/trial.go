@@ -2,6 +2,7 @@ package book
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 
 	"github.com/vigie-pricing/vigie/internal/measure"
@@ -28,9 +29,12 @@ type Trial struct {
 	// Units are those that differ on Day, in order of key.
 	Units []TrialUnit
 	// Term is the days of the term that holds Day, and Earned the change in what they earn.
-	Term    schemas.Period
-	Earned  map[string]*Earned
-	Tariffs tariff.Set
+	Term   schemas.Period
+	Earned map[string]*Earned
+	// Unpriced is an interval of the term that the events leave with an unpriced
+	// cover, if they add to the days that have one.
+	Unpriced *schemas.Interval
+	Tariffs  tariff.Set
 }
 
 // TrialUnit is a unit on the day of a trial; either side is nil when it is not on risk.
@@ -42,6 +46,13 @@ type TrialUnit struct {
 // Earned is a change in what one cover earns.
 type Earned struct{ Premium, TechnicalPrice measure.Earning }
 
+// maxTrialWork bounds the units, claims and intervals that a trial goes through
+// before its last event, as the partition's events wait meanwhile.
+const maxTrialWork = 150_000
+
+// ErrTrialTooLarge means that the events would reprice a large fleet many times over.
+var ErrTrialTooLarge = errors.New("these events reprice the whole fleet too many times for one quote; merge its contract changes into fewer events")
+
 // Try applies events to a copy of a policy, with the code that real events go
 // through, and changes nothing.
 func (b *Book) Try(policyID string, day schemas.Date, events []schemas.Event) (*Trial, error) {
@@ -49,7 +60,7 @@ func (b *Book) Try(policyID string, day schemas.Date, events []schemas.Event) (*
 	if err != nil {
 		return nil, err
 	}
-	t := &trial{Trial: Trial{Day: day, Tariffs: b.Tariffs()}, book: b}
+	t := &trial{Trial: Trial{Day: day, Tariffs: b.Tariffs()}, book: b, moves: map[moveKey]move{}, unpriced: map[schemas.Period]*schemas.Interval{}}
 	if err := t.standing(p); err != nil {
 		return nil, err
 	}
@@ -66,6 +77,9 @@ func (b *Book) Try(policyID string, day schemas.Date, events []schemas.Event) (*
 	policy, store := p.Clone(), &overlay{under: p.store}
 	var encoded []byte
 	for i := range events {
+		if t.work > maxTrialWork {
+			return nil, ErrTrialTooLarge
+		}
 		encoded = events[i].AppendProto(encoded[:0])
 		change, err := b.folder.Apply(policy, store, string(encoded))
 		if err != nil {
@@ -73,6 +87,7 @@ func (b *Book) Try(policyID string, day schemas.Date, events []schemas.Event) (*
 		}
 		r := &revision{before: side{&change.Before, t.Tariffs}, after: side{&change.After, t.Tariffs}}
 		b.differ.units(r, everyUnit, t.note)
+		t.work += len(change.After.Units) + len(change.After.Claims)
 	}
 	if t.After, err = t.snapshot(policy, store); err != nil {
 		return nil, err
@@ -92,14 +107,21 @@ type trial struct {
 	// vehicles are those on risk on the day, as the trial goes.
 	vehicles Tally
 	units    map[string]*TrialUnit
-	// moves are every cover gained or lost; the term is known only at the end.
-	moves []move
+	// moves are the covers gained less those lost; the term is known only at the end.
+	moves map[moveKey]move
+	// unpriced has, by period, the latest interval added with an unpriced cover.
+	unpriced map[schemas.Period]*schemas.Interval
+	work     int
+}
+
+type moveKey struct {
+	cover        string
+	period, term schemas.Period
 }
 
 type move struct {
-	cover                   string
-	period, term            schemas.Period
 	premium, technicalPrice schemas.Cents
+	unpriced                int64
 }
 
 // standing finds the vehicles' totals, under tariffs that the sweep may not have reached.
@@ -136,14 +158,25 @@ func (t *trial) note(c *unitChange) {
 		for i := range intervals {
 			interval := &intervals[i]
 			for j := range interval.Prices {
-				price, n := &interval.Prices[j], schemas.Cents(sign)
-				t.moves = append(t.moves, move{price.Cover, interval.Period, interval.Term, n * price.Premium, n * price.TechnicalPrice})
+				t.noteMove(interval, &interval.Prices[j], sign)
 			}
-			if interval.Holds(t.Day) {
+			if t.work++; interval.Holds(t.Day) {
 				t.noteUnit(c.key, interval, sign)
 			}
 		}
 	}
+}
+
+func (t *trial) noteMove(interval *schemas.Interval, price *schemas.Price, sign int64) {
+	key := moveKey{price.Cover, interval.Period, interval.Term}
+	m := t.moves[key]
+	m.premium, m.technicalPrice = m.premium+schemas.Cents(sign)*price.Premium, m.technicalPrice+schemas.Cents(sign)*price.TechnicalPrice
+	if price.UnpricedReason != "" {
+		if m.unpriced += sign; sign > 0 {
+			t.unpriced[interval.Period] = detached(interval)
+		}
+	}
+	t.moves[key] = m
 }
 
 func (t *trial) noteUnit(key string, interval *schemas.Interval, sign int64) {
@@ -200,13 +233,23 @@ func (t *trial) finish() {
 	}
 	slices.SortFunc(t.Units, func(a, b TrialUnit) int { return cmp.Compare(a.Key, b.Key) })
 	t.Earned = map[string]*Earned{}
-	for _, m := range t.moves {
-		if days := m.period.Overlap(t.Term).Days(); days > 0 {
-			if t.Earned[m.cover] == nil {
-				t.Earned[m.cover] = new(Earned)
-			}
-			t.Earned[m.cover].Premium.Add(m.premium, days, m.term)
-			t.Earned[m.cover].TechnicalPrice.Add(m.technicalPrice, days, m.term)
+	var unpricedDays int64
+	for key, m := range t.moves {
+		days := key.period.Overlap(t.Term).Days()
+		if days == 0 {
+			continue
 		}
+		if t.Earned[key.cover] == nil {
+			t.Earned[key.cover] = new(Earned)
+		}
+		t.Earned[key.cover].Premium.Add(m.premium, days, key.term)
+		t.Earned[key.cover].TechnicalPrice.Add(m.technicalPrice, days, key.term)
+		unpricedDays += m.unpriced * int64(days)
+		if m.unpriced > 0 && (t.Unpriced == nil || cmp.Or(key.period.From-t.Unpriced.From, key.period.To-t.Unpriced.To) < 0) {
+			t.Unpriced = t.unpriced[key.period]
+		}
+	}
+	if unpricedDays <= 0 {
+		t.Unpriced = nil
 	}
 }

@@ -23,6 +23,12 @@ const Generation = 1
 // MaxRecordBytes is the largest record that the internal topics take.
 const MaxRecordBytes = 8 << 20
 
+// What a producer holds before it blocks.
+const maxBufferedRecords, maxBufferedBytes = 50_000, 32 << 20
+
+// Patience is how long a caller's write waits for a broker that is down.
+const Patience = 30 * time.Second
+
 // Config is how to reach Kafka. The tags make it flags.
 type Config struct {
 	Brokers     []string `env:"VIGIE_BROKERS" help:"Kafka brokers." placeholder:"HOST:PORT"`
@@ -35,8 +41,8 @@ type Config struct {
 // Topics are the names of the topics.
 type Topics struct {
 	// Sources are the topics that producers write, each with the kind of event that it implies.
-	Sources                                map[string]schemas.Kind
-	PolicyEvents, Prices, Control, Rejects string
+	Sources                                        map[string]schemas.Kind
+	PolicyEvents, Prices, Control, Rejects, Alerts string
 }
 
 // Cluster is a checked connection.
@@ -61,7 +67,7 @@ func Connect(ctx context.Context, config Config, log *slog.Logger) (*Cluster, er
 		Sources: map[string]schemas.Kind{
 			prefix + "contracts": schemas.KindContract, prefix + "vehicles": schemas.KindVehicle, prefix + "claims": schemas.KindClaim,
 		},
-		PolicyEvents: prefix + "policy-events", Prices: prefix + "prices", Control: prefix + "control", Rejects: prefix + "rejects",
+		PolicyEvents: prefix + "policy-events", Prices: prefix + "prices", Control: prefix + "control", Rejects: prefix + "rejects", Alerts: prefix + "alerts",
 	}}
 	var err error
 	if c.Client, err = kgo.NewClient(c.Options()...); err != nil {
@@ -87,13 +93,18 @@ func (c *Cluster) Options(more ...kgo.Opt) []kgo.Opt {
 		kgo.RecordPartitioner(kgo.ManualPartitioner()),
 		kgo.ProducerBatchMaxBytes(MaxRecordBytes - 1024),
 		kgo.ProducerLinger(2 * time.Millisecond),
-		kgo.MaxBufferedRecords(50_000),
-		kgo.MaxBufferedBytes(32 << 20),
+		kgo.MaxBufferedRecords(maxBufferedRecords),
+		kgo.MaxBufferedBytes(maxBufferedBytes),
 		kgo.FetchIsolationLevel(kgo.ReadCommitted()),
 		kgo.FetchMaxBytes(4 << 20),
 		kgo.FetchMaxPartitionBytes(512 << 10),
 		kgo.FetchMaxWait(500 * time.Millisecond),
 	}, more...)
+}
+
+// Congested reports whether the next record produced might have to wait for room.
+func (c *Cluster) Congested() bool {
+	return c.Client.BufferedProduceRecords() > maxBufferedRecords/2 || c.Client.BufferedProduceBytes() > maxBufferedBytes/2
 }
 
 // Group is the consumer group of a service.

@@ -66,7 +66,7 @@ func (c *Cluster) prepare(ctx context.Context) error {
 
 // create makes the topics that are missing, and describes them all once they have leaders.
 func (c *Cluster) create(ctx context.Context) (topics kadm.TopicDetails, err error) {
-	names := append(c.internal(), c.SourceTopics()...)
+	names := append(append(c.internal(), c.Alerts), c.SourceTopics()...)
 	if topics, err = c.Admin.ListTopics(ctx, names...); err != nil {
 		return nil, err
 	}
@@ -77,7 +77,7 @@ func (c *Cluster) create(ctx context.Context) (topics kadm.TopicDetails, err err
 			continue
 		}
 		count, settings := partitions, map[string]*string{}
-		if name == c.Control || name == c.Rejects {
+		if name == c.Control || name == c.Rejects || name == c.Alerts {
 			count = 1
 		}
 		if c.Sources[name] == 0 {
@@ -190,7 +190,16 @@ func (c *Cluster) firstLayout(ctx context.Context) (first layout, err error) {
 func (c *Cluster) Publish(ctx context.Context, kind, body string) (number int64, err error) {
 	control := records.Control{PublishedAt: schemas.InstantOf(time.Now()), Kind: kind, Body: body}
 	record := &kgo.Record{Topic: c.Control, Value: control.AppendProto(nil)}
-	if err := c.Client.ProduceSync(ctx, record).FirstErr(); err != nil {
+	// ProduceSync would outwait ctx while a broker is down.
+	written := make(chan error, 1)
+	record.Context = context.Background()
+	c.Client.Produce(ctx, record, func(_ *kgo.Record, err error) { written <- err })
+	select {
+	case err = <-written:
+	case <-ctx.Done():
+		err = ctx.Err()
+	}
+	if err != nil {
 		return 0, fmt.Errorf("writing to topic %s: %w", c.Control, err)
 	}
 	return record.Offset + 1, nil

@@ -43,6 +43,8 @@ func TestBadLinesAreKeptAndStopNothing(t *testing.T) {
 		t.Errorf("the rejects are %.300v", kept)
 	}
 
+	contains(t, string(d.OK("/v1/events", []byte("\x00x\x00y\n"+goodAmendment))), `"accepted":1`)
+
 	file := write(t, "events.jsonl", "\n"+goodAmendment+"\n\n"+string(bad[1])+"\n")
 	for range 2 {
 		contains(t, d.Vigie(1, "load", file).Stderr, "events.jsonl, line 4: covers.legal.premium")

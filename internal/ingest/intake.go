@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -42,6 +43,8 @@ type Batch struct {
 	mu      sync.Mutex
 	written cluster.Offsets
 	err     error
+	// failed spares the rest of the batch the wait that one record has had.
+	failed atomic.Bool
 }
 
 // Begin starts a batch, which gives up when ctx ends.
@@ -91,20 +94,34 @@ func (b *Batch) Reject(reject schemas.Reject) {
 }
 
 // relay copies a publication into every partition, where each pricer meets it
-// at the same place on every replay.
+// at the same place on every replay. An alert also goes to the alerts topic.
 func (b *Batch) relay(number int64, control records.Control) {
 	c := b.intake.Cluster
-	value := records.AppendControlEntry(nil, schemas.InstantOf(time.Now()), number, control.ForPricers())
+	value := records.AppendControlEntry(nil, control.PublishedAt, number, control.ForPricers())
 	for partition := range c.Partitions {
 		b.send(&kgo.Record{Topic: c.PolicyEvents, Partition: partition, Value: value})
+	}
+	if control.Kind == records.KindAlert {
+		var alert struct{ ID string }
+		_ = json.Unmarshal([]byte(control.Body), &alert) // at worst it has no key
+		b.send(&kgo.Record{Topic: c.Alerts, Key: []byte(alert.ID), Value: []byte(control.Body)})
 	}
 }
 
 func (b *Batch) send(record *kgo.Record) {
+	if b.failed.Load() {
+		return
+	}
+	ctx := b.ctx
+	if b.intake.Cluster.Congested() {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, cluster.Patience)
+		defer cancel()
+	}
 	b.pending.Add(1)
 	// A cancelled record would fail those of other callers that are queued behind it.
 	record.Context = context.Background()
-	b.intake.Cluster.Client.Produce(b.ctx, record, b.acknowledge)
+	b.intake.Cluster.Client.Produce(ctx, record, b.acknowledge)
 }
 
 func (b *Batch) acknowledged(record *kgo.Record, err error) {
@@ -115,12 +132,16 @@ func (b *Batch) acknowledged(record *kgo.Record, err error) {
 		b.written.Raise(cluster.Partition{Topic: record.Topic, ID: record.Partition}, record.Offset+1)
 	} else if b.err == nil {
 		b.err = fmt.Errorf("writing to topic %s: %w", record.Topic, err)
+		b.failed.Store(true)
 	}
 }
 
 // Wait returns once Kafka has everything, with the offsets that it reached.
 // After an error some records may have been written; sending them again is harmless.
 func (b *Batch) Wait() (cluster.Offsets, error) {
+	if b.failed.Load() {
+		return nil, b.err
+	}
 	done := make(chan struct{})
 	go func() {
 		b.pending.Wait()

@@ -4,6 +4,7 @@ package monitor
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"sync/atomic"
 	"time"
@@ -27,13 +28,18 @@ type Service struct {
 	// has been priced too. It suits a process that runs the only pricer.
 	AwaitPricers bool
 
-	ready   atomic.Bool
-	tariffs tariffCache
+	ready, leads atomic.Bool
+	storeID      string
+	tariffs      tariffCache
 }
 
 // Ready reports whether ClickHouse has caught up since the monitor started, or
 // since the database was last rebuilt. Until then its answers would be partial.
 func (s *Service) Ready() bool { return s.ready.Load() }
+
+// Leads reports whether this is the one monitor that holds the control topic,
+// and so detects and delivers alerts.
+func (s *Service) Leads() bool { return s.leads.Load() }
 
 // Run works until ctx ends. After a failure it starts again from the offsets
 // in ClickHouse, so an outage there holds nothing in memory.
@@ -45,17 +51,30 @@ func (s *Service) Run(ctx context.Context) error {
 }
 
 func (s *Service) run(ctx context.Context) error {
-	defer s.ready.Store(false)
+	// Reports go on through a failure of Kafka, from the database as it stands.
+	if s.Ready() && s.Warehouse.CheckStore(ctx, s.storeID) != nil {
+		s.ready.Store(false)
+	}
 	c := s.Cluster
 	storeID, err := s.Warehouse.Prepare(ctx, c.Lineage)
 	if err != nil {
 		return err
+	}
+	s.storeID = storeID
+	defer s.leads.Store(false)
+	noteControl := func(held bool) func(context.Context, *kgo.Client, map[string][]int32) {
+		return func(_ context.Context, _ *kgo.Client, partitions map[string][]int32) {
+			if len(partitions[c.Control]) > 0 {
+				s.leads.Store(held)
+			}
+		}
 	}
 	client, err := kgo.NewClient(c.MemberOptions("monitor",
 		kgo.ConsumeTopics(c.Prices, c.Rejects, c.Control),
 		kgo.ConsumeResetOffset(kgo.NoResetOffset()),
 		kgo.DisableAutoCommit(),
 		kgo.AdjustFetchOffsetsFn(s.resume),
+		kgo.OnPartitionsAssigned(noteControl(true)), kgo.OnPartitionsRevoked(noteControl(false)), kgo.OnPartitionsLost(noteControl(false)),
 	)...)
 	if err != nil {
 		return retry.Permanent(err)
@@ -96,7 +115,9 @@ func (s *Service) watch(ctx context.Context, storeID string) error {
 				break
 			}
 		}
-		if err = s.Warehouse.CheckStore(ctx, storeID); err == nil {
+		if err = s.Warehouse.CheckStore(ctx, storeID); errors.Is(err, warehouse.ErrReplaced) {
+			s.ready.Store(false)
+		} else if err == nil {
 			s.ready.Store(s.Ready() || progress.Visible.Behind(backlog) == 0)
 			err = retry.Sleep(ctx, pause)
 		}

@@ -16,6 +16,8 @@ type PublishedTariff struct {
 	PublishedAt schemas.Instant
 	// Replaced says that a later one has the same product and date.
 	Replaced bool
+	// Repeats are the numbers under which it was published again, unchanged.
+	Repeats []int64
 }
 
 // tariffCache compiles each publication once.
@@ -41,13 +43,16 @@ func (s *Service) Tariffs(ctx context.Context) ([]PublishedTariff, error) {
 		if err != nil {
 			return nil, err
 		}
+		standing := func(t PublishedTariff) bool {
+			return t.Product == version.Product && t.ValidFrom == version.ValidFrom && !t.Replaced
+		}
 		if c.last = p.Number; c.set.Holds(version.Tariff) {
+			same := &c.published[slices.IndexFunc(c.published, standing)]
+			same.Repeats = append(slices.Clip(same.Repeats), p.Number)
 			continue
 		}
-		for i, earlier := range c.published {
-			if earlier.Product == version.Product && earlier.ValidFrom == version.ValidFrom {
-				c.published[i].Replaced = true
-			}
+		if at := slices.IndexFunc(c.published, standing); at >= 0 {
+			c.published[at].Replaced = true
 		}
 		c.set, c.published = c.set.With(version), append(c.published, PublishedTariff{Version: version, PublishedAt: p.PublishedAt})
 	}

@@ -65,6 +65,10 @@ const (
 	KindLayout = "layout"
 	// KindTariff holds a tariff's source.
 	KindTariff = "tariff"
+	// KindMonitor holds a monitor's source.
+	KindMonitor = "monitor"
+	// KindAlert holds an alert as it stands after it opened, resolved or was acted on.
+	KindAlert = "alert"
 )
 
 // Control is a record of the control topic: something published or decided.

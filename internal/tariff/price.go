@@ -45,7 +45,9 @@ func (r *Rater) AppendPrices(dst []schemas.Price, covers []schemas.Cover) []sche
 		}
 		if l.refusal != "" {
 			price.Amounts = schemas.Amounts{UnpricedPremium: held.Premium, UnpricedListPremium: held.ListPremium}
-			price.UnpricedReason = l.refusal
+			if price.UnpricedReason = l.refusal; l.refusal == outOfRange && r.risk.Term.To > schemas.LastDate {
+				price.UnpricedReason += ": inflation runs to the middle of the term, and this one has no real expiry"
+			}
 		}
 		price.Premium, price.ListPremium = held.Premium, held.ListPremium
 	}
