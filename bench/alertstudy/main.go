@@ -14,8 +14,8 @@ import (
 
 func main() {
 	seed := flag.Uint64("seed", 1, "the seed of every simulation")
-	years := flag.Int("years", 300, "years without drift, for each kind of claims")
-	trials := flag.Int("trials", 240, "rises planted for each row")
+	years := flag.Int("years", 250, "years without drift, for each kind of claims")
+	trials := flag.Int("trials", 200, "rises planted for each row")
 	flag.Parse()
 	if *years < 1 || *trials < 2 || flag.NArg() > 0 {
 		flag.Usage()

@@ -91,6 +91,15 @@ func (d *Detector) absorb(signal Signal, found *finding) bool {
 			}
 		}
 	}
+	if main != nil && main.Alert.Signal == signal && most > explainedShare*explained {
+		// An alert that was named too narrowly must not hide the rest of its cause.
+		if inner := d.Portfolio.Segments[main.Segment]; !nested && d.Portfolio.within(inner, found.segment) {
+			rest := *found
+			if rest.excess -= explained - most; rest.spreadsBeyond(inner, main.Excess) {
+				return false
+			}
+		}
+	}
 	// Any two segments overlap a little, which should not raise the bar.
 	const slightShare = 0.1
 	z := (found.excess - explained) / found.deviation
@@ -131,7 +140,7 @@ func (d *Detector) raise(signal Signal, findings []finding, scoreOf func(*segmen
 	findings = slices.DeleteFunc(findings, func(found finding) bool { return d.absorb(signal, &found) })
 	var opened []*episode
 	for len(findings) > 0 {
-		if scoreOf != nil && d.hasRival(signal, &findings[0], scoreOf) && d.waits(signal) {
+		if scoreOf != nil && d.waits(signal, d.hasRival(signal, &findings[0], scoreOf)) {
 			break
 		}
 		opened = append(opened, d.open(signal, d.broadest(findings)))
@@ -151,13 +160,19 @@ func (d *Detector) broadest(findings []finding) *finding {
 		if !d.Portfolio.within(best.segment, outer.segment) {
 			continue
 		}
-		share := float64(best.segment.inForce().Units) / float64(outer.segment.inForce().Units)
-		rest := outer.excess - share*best.excess
-		if outer.score >= findings[0].score-tieScore || rest > max(explainedShare*outer.excess, leastResidualZ*outer.deviation) {
+		if outer.score >= findings[0].score-tieScore || outer.spreadsBeyond(best.segment, best.excess) {
 			best = outer
 		}
 	}
 	return best
+}
+
+// spreadsBeyond reports whether a finding's other units clearly share the
+// excess of a segment inside it.
+func (f *finding) spreadsBeyond(inner *segment, excess float64) bool {
+	others := 1 - float64(inner.inForce().Units)/float64(f.segment.inForce().Units)
+	left := f.excess - (1-others)*excess
+	return others > 0 && left > explainedShare*others*excess && left > leastResidualZ*f.deviation*math.Sqrt(others)
 }
 
 // hasRival reports whether a broader segment may yet prove the cause or, for
@@ -175,14 +190,23 @@ func (d *Detector) hasRival(signal Signal, found *finding, scoreOf func(*segment
 	})
 }
 
-// waits reports whether a signal in doubt may wait another day.
-func (d *Detector) waits(signal Signal) bool {
+// waits reports whether a signal's findings should wait another day. A discount
+// always waits a fortnight: it shows within days, in whichever segment happened
+// to renew first.
+func (d *Detector) waits(signal Signal, rivalled bool) bool {
+	limitDays := schemas.Date(mostWaitDays)
+	if !rivalled {
+		if signal != Discount {
+			return false
+		}
+		limitDays = fortnightDays
+	}
 	w := &d.Doubts[slices.Index(Signals(), signal)]
 	if d.Today-w.Last > fortnightDays {
 		w.Since = d.Today
 	}
 	w.Last = d.Today
-	return d.Today-w.Since < mostWaitDays
+	return d.Today-w.Since < limitDays
 }
 
 // announce gives out a new alert, then resolves the older ones that it explains.

@@ -20,17 +20,6 @@ var (
 	demoToday = flag.String("demo.today", "2026-10-01", "the day on which the simulated book ends")
 )
 
-func must[T any](value T, err error) T {
-	check(err)
-	return value
-}
-
-func check(err error) {
-	if err != nil {
-		panic(err)
-	}
-}
-
 // pricedBook is the intervals and claims that stand after a simulated history.
 type pricedBook struct {
 	ledger    book.Ledger

@@ -27,9 +27,12 @@ type dispersion [sizeClasses][len(blockFortnights)]struct{ Sum, Count float64 }
 
 // extra is the variance beyond the model's, shrunk to nothing within its noise.
 func (p *dispersion) extra(class int) (extra float64) {
+	// Imaginary steps of no excess steady a young pool. The mean of n squared
+	// steps has a variance of 3/n, of which twice is taken off.
+	const priorSteps = 3
 	for _, pool := range p[class] {
-		if pool.Sum > pool.Count {
-			excess, noise := pool.Sum/pool.Count-1, 2*3/pool.Count
+		if steps := pool.Count + priorSteps; pool.Sum > pool.Count {
+			excess, noise := (pool.Sum-pool.Count)/steps, 2*3/steps
 			extra = max(extra, excess-noise/excess)
 		}
 	}
@@ -62,11 +65,18 @@ func sizeClass(s *segment, variancePerFortnight float64) int {
 	return int(min(max(math.Log2(variancePerFortnight)/2+1, 0), sizeClasses-2))
 }
 
+// standardStep is the z-score of the change from one block to the next. It is
+// not known where hardly a claim was expected.
+func standardStep(earlier, last sums) (z float64, known bool) {
+	const leastVariance = 0.5
+	step := (last.actual-last.expected)/last.variance - (earlier.actual-earlier.expected)/earlier.variance
+	return step / math.Sqrt(1/last.variance+1/earlier.variance), min(last.variance, earlier.variance) >= leastVariance
+}
+
 // learnDispersion ends a fortnight of one signal.
 func (d *Detector) learnDispersion(test int) {
-	// A difference is clipped at 3.5 standard deviations, and is not used where
-	// hardly a claim was expected.
-	const mostSquare, leastVariance, memoryFortnights = 12, 0.5, 3 * fortnightsPerYear
+	// A step is clipped at 3.5 standard deviations.
+	const mostSquare, memoryFortnights = 12, 3 * fortnightsPerYear
 	pools, now := &d.Dispersions[test], d.fortnight()
 	var before [sizeClasses]float64
 	for class := range pools {
@@ -87,10 +97,12 @@ func (d *Detector) learnDispersion(test int) {
 			if t.Alerted || (now+1)%length != 0 {
 				continue
 			}
-			last, earlier := t.sum(now, length), t.sum(now-length, length)
-			if min(last.variance, earlier.variance) >= leastVariance {
-				difference := (last.actual-last.expected)/last.variance - (earlier.actual-earlier.expected)/earlier.variance
-				pools[class][i].Sum += min(difference*difference/(1/last.variance+1/earlier.variance), mostSquare*before[class])
+			z, known := standardStep(t.sum(now-length, length), t.sum(now, length))
+			if s.isWhole() {
+				z, known = d.Levels[test].fall(test, now, length)
+			}
+			if known {
+				pools[class][i].Sum += min(z*z, mostSquare*before[class])
 				pools[class][i].Count++
 			}
 		}

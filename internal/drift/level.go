@@ -39,7 +39,7 @@ func (l *level) learn(next int) {
 		l.Ratio = 0
 		return
 	}
-	l.Ratio, l.Margin = year.Actual/year.Tariff, unseasonedMargin+1/math.Sqrt(year.Actual)
+	l.Ratio, l.Margin = year.Actual/year.Tariff, unseasonedMargin+2/math.Sqrt(year.Actual)
 	if then := next - fortnightsPerYear; then >= 1 {
 		l.Margin += seasonedMargin - unseasonedMargin
 		if season := l.sum(then-1, then+2); season.Tariff > 0 {
@@ -47,6 +47,26 @@ func (l *level) learn(next int) {
 			l.Ratio = max(l.Ratio, (season.Actual-math.Sqrt(season.Actual))/season.Tariff)
 		}
 	}
+}
+
+// fall is the z-score of the step between the last two blocks, if it is down.
+// The product has no peers to share a pool with, so a rise would raise its own
+// dispersion and hide itself. Longer blocks would measure the seasons.
+func (l *level) fall(test, now, length int) (z float64, known bool) {
+	const longestBlock = 2
+	if length > longestBlock || now+1 < 2*length {
+		return 0, false
+	}
+	earlier, last := l.sum(now+1-2*length, now+1-length), l.sum(now+1-length, now+1)
+	ratio := (earlier.Actual + last.Actual) / (earlier.Tariff + last.Tariff)
+	block := func(s levelSums) sums {
+		if test == severityTest {
+			return sums{actual: s.Actual / ratio, expected: s.Tariff, variance: s.Tariff}
+		}
+		return sums{actual: s.Actual, expected: s.Tariff * ratio, variance: s.Tariff * ratio}
+	}
+	z, known = standardStep(block(earlier), block(last))
+	return z, known && z < 0
 }
 
 // observeWhole tests the whole product. The observation's expected figure is the tariff's.

@@ -112,7 +112,7 @@ func (e *episode) follow(o *observation, tempering float64) {
 		e.Excess = e.Actual/e.Expected - 1
 	}
 	// The first estimate is high, having been chosen for being so.
-	const shrinkage = 0.7
+	const shrinkage = 0.8
 	shift := 0
 	for shift+1 < len(shifts) && logShifts[shift+1] <= shrinkage*math.Log1p(e.Excess) {
 		shift++
