@@ -4,17 +4,20 @@
 package main
 
 import (
+	"github.com/vigie-pricing/vigie/internal/embedded"
 	"github.com/vigie-pricing/vigie/internal/program"
 )
 
 type commands struct {
 	Pricer pricerBench `cmd:"" help:"Events a second and peak memory of the pricer, beside a bare consume-and-produce loop."`
 	Quotes quoteBench  `cmd:"" help:"Latency of quotes over HTTP, beside that of /healthz."`
+	Alerts alertBench  `cmd:"" help:"Events a second from JSON to ClickHouse, then one day of the detectors."`
 
 	Broker brokerProcess `cmd:"" hidden:""`
 	Bare   bareProcess   `cmd:"" hidden:""`
 }
 
 func main() {
+	embedded.RunEngineChild()
 	program.Main(new(commands), "bench", "Measures Vigie.", "")
 }

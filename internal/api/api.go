@@ -13,6 +13,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
 
+	"github.com/vigie-pricing/vigie/internal/alerts"
 	"github.com/vigie-pricing/vigie/internal/answer"
 	"github.com/vigie-pricing/vigie/internal/cluster"
 	"github.com/vigie-pricing/vigie/internal/ingest"
@@ -27,6 +28,7 @@ type Parts struct {
 	Intake *ingest.Intake
 	// Monitor answers reports, and lets writers wait.
 	Monitor *monitor.Service
+	Alerts  *alerts.Service
 	// Owners finds the pricer to forward quotes and timelines to, unless the
 	// local Pricer holds the policy.
 	Owners *cluster.Owners
@@ -67,6 +69,8 @@ func New(parts Parts) http.Handler {
 		s.registerDevelopment()
 		s.registerFaults()
 		s.registerTariffs()
+		s.registerAlerts()
+		s.registerMonitors()
 	}
 	if s.Owners != nil {
 		s.registerQuotes()

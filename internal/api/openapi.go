@@ -2,10 +2,12 @@ package api
 
 import (
 	"reflect"
+	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/vigie-pricing/vigie/internal/answer"
+	"github.com/vigie-pricing/vigie/internal/drift"
 	"github.com/vigie-pricing/vigie/internal/measure"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -60,7 +62,11 @@ func alias[T, StandIn any](registry huma.Registry) {
 	registry.RegisterTypeAlias(reflect.TypeFor[T](), reflect.TypeFor[StandIn]())
 }
 
+// Finding is a detector's own alert, under a name of its own in the document.
+type Finding drift.Alert
+
 func describeTypes(registry huma.Registry) {
+	alias[drift.Alert, Finding](registry)
 	alias[schemas.Date, dateSchema](registry)
 	alias[schemas.Instant, instantSchema](registry)
 	alias[schemas.Cents, eurosSchema](registry)
@@ -98,7 +104,7 @@ func describeMeasures(registry huma.Registry) {
 	}
 	// Answers may gain members, and a client must not refuse them.
 	for name, schema := range components {
-		if schema.AdditionalProperties == false && name != "QuoteRequest" {
+		if schema.AdditionalProperties == false && !strings.HasSuffix(name, "Request") {
 			schema.AdditionalProperties = nil
 		}
 	}

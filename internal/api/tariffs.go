@@ -15,7 +15,6 @@ import (
 	"github.com/vigie-pricing/vigie/internal/monitor"
 	"github.com/vigie-pricing/vigie/internal/records"
 	"github.com/vigie-pricing/vigie/internal/tariff"
-	"github.com/vigie-pricing/vigie/internal/yamlfile"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
@@ -48,9 +47,7 @@ func (s *server) publish(ctx context.Context, in *publishRequest) (*tariff.Refer
 	}
 	compiled, err := source.Compile()
 	if err != nil {
-		refusal := problem(http.StatusUnprocessableEntity, "the tariff is refused: %s", strings.ReplaceAll(err.Error(), "\n", "; "))
-		refusal.Faults, _ = errors.AsType[yamlfile.Faults](err)
-		return nil, refusal
+		return nil, refused("tariff", err)
 	}
 	body := compiled.Source.Encode()
 	if len(body) > cluster.MaxRecordBytes-(64<<10) {

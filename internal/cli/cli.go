@@ -18,13 +18,17 @@ import (
 type Commands struct {
 	Up       service.Up `cmd:"" group:"Run" help:"Run all three services, with Kafka and ClickHouse built in."`
 	Demo     Demo       `cmd:"" group:"Run" help:"Run on a simulated book, and keep its events flowing."`
-	Publish  Publish    `cmd:"" group:"Send" help:"Publish tariffs, and restate the book."`
+	Publish  Publish    `cmd:"" group:"Send" help:"Publish tariffs, which restate the book, and monitors."`
 	Load     Load       `cmd:"" group:"Send" help:"Send events from JSON Lines, or from tables through a mapping."`
 	Report   Report     `cmd:"" group:"Ask" help:"Report on the book, in force on a day or earned over a period."`
 	Develop  Develop    `cmd:"" group:"Ask" help:"Develop claims to ultimate, from the book or from a triangle in a file."`
 	Policy   Policy     `cmd:"" group:"Ask" help:"Show one policy on a day."`
 	Timeline Timeline   `cmd:"" group:"Ask" help:"Show one policy's events, terms, prices and claims."`
 	Quote    Quote      `cmd:"" group:"Ask" help:"Try events on a policy, storing nothing."`
+
+	Alerts   Alerts   `cmd:"" group:"Watch" help:"List the alerts, or show, acknowledge or silence one."`
+	Monitors Monitors `cmd:"" group:"Watch" help:"List the monitors in force."`
+	Backtest Backtest `cmd:"" group:"Watch" help:"List the alerts that a monitor would have raised."`
 
 	Rejects   Rejects   `cmd:"" group:"Check" help:"List the inputs that were refused."`
 	Conflicts Conflicts `cmd:"" group:"Check" help:"List the events that have several contents at one recorded_at."`

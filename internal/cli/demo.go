@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/vigie-pricing/vigie/internal/alerts"
 	"github.com/vigie-pricing/vigie/internal/cli/render"
 	"github.com/vigie-pricing/vigie/internal/client"
 	"github.com/vigie-pricing/vigie/internal/program"
@@ -29,6 +30,7 @@ type Demo struct {
 	Listen      string        `placeholder:"HOST:PORT" help:"The address to serve on (default: ${listen}, or a free port if that is taken)."`
 	For         time.Duration `placeholder:"DURATION" help:"Stop after events have flowed this long (default: until Ctrl-C)."`
 	ChdbLibrary string        `env:"VIGIE_CHDB_LIBRARY" placeholder:"FILE" help:"A local copy of the embedded ClickHouse engine (default: fetched once, with npm)."`
+	Delivery    alerts.Config `embed:""`
 }
 
 // DefaultListen is where vigie serves, and where its other commands look.
@@ -51,7 +53,7 @@ func (c *Demo) Run(ctx context.Context) error {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	up := service.Up{Data: dir, ChdbLibrary: c.ChdbLibrary}
+	up := service.Up{Data: dir, ChdbLibrary: c.ChdbLibrary, Delivery: c.Delivery}
 	up.Listen, up.LogLevel = cmp.Or(c.Listen, freeAddress(ctx)), slog.LevelWarn
 
 	ctx, stop := context.WithCancel(ctx)
@@ -119,6 +121,10 @@ func (d *demo) play(ctx context.Context) error {
 		if err := section.report.Run(ctx); err != nil {
 			return err
 		}
+	}
+	fmt.Print("\nOpen alerts. A rise in frequency, one in severity and one in discounts were planted.\n\n")
+	if err := (&AlertsList{Status: []string{"open"}, Paging: Paging{Limit: 12}, Remote: remote}).Run(ctx); err != nil {
+		return err
 	}
 	fmt.Printf("\nIn another terminal, try:\n  export VIGIE_SERVER=%s\n  %[2]s report --by product,channel\n  %[2]s policy %[3]s --explain\n  %[2]s timeline %[3]s\n",
 		d.server.URL, os.Args[0], d.lastPolicy)

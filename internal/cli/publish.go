@@ -6,46 +6,75 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/vigie-pricing/vigie/internal/cli/render"
+	"github.com/vigie-pricing/vigie/internal/client"
+	"github.com/vigie-pricing/vigie/internal/drift"
 	"github.com/vigie-pricing/vigie/internal/tariff"
+	"github.com/vigie-pricing/vigie/internal/yamlfile"
 )
 
-// Publish is POST /v1/tariffs.
+// Publish is POST /v1/tariffs and POST /v1/monitors.
 type Publish struct {
-	Files  []string `arg:"" name:"file" help:"Tariffs, in YAML or JSON."`
+	Files  []string `arg:"" name:"file" help:"Tariffs and monitors, in YAML or JSON."`
 	NoWait bool     `help:"Return once the tariffs are durable, before the book is restated."`
 	Remote
 }
 
 // Run publishes nothing unless every file is good.
 func (c *Publish) Run(ctx context.Context) error {
-	tariffs, err := readTariffs(c.Files)
-	if err != nil {
+	var tariffFiles []string
+	var monitors [][]byte
+	var faults error
+	for _, path := range c.Files {
+		if text, err := os.ReadFile(path); err == nil && isMonitor(text) {
+			_, err = drift.ParseMonitor(text)
+			monitors, faults = append(monitors, text), errors.Join(faults, inFile(path, err))
+		} else {
+			tariffFiles = append(tariffFiles, path)
+		}
+	}
+	tariffs, err := readTariffs(tariffFiles)
+	if err = errors.Join(err, faults); err != nil {
 		return fmt.Errorf("%w\nnothing was published", err)
 	}
-	var result struct {
-		Published []tariff.Reference `json:"published"`
-	}
+	published := []any{}
 	bar := newProgress("restating")
+	defer bar.done()
 	for i, t := range tariffs {
 		// Restatements end in order, so waiting for the last is waiting for all.
-		published, err := c.client().Publish(ctx, t.Source, !c.NoWait && i == len(tariffs)-1)
+		reference, err := c.client().Publish(ctx, t.Source, !c.NoWait && i == len(tariffs)-1)
 		if err != nil {
-			bar.done()
-			return inFile(c.Files[i], err)
+			return inFile(tariffFiles[i], err)
 		}
-		result.Published = append(result.Published, published)
+		published = append(published, reference)
+	}
+	for _, text := range monitors {
+		m, err := client.Decode[drift.Monitor](c.client().Post(ctx, "/v1/monitors", nil, "application/yaml", text))
+		if err != nil {
+			return err
+		}
+		published = append(published, m)
 	}
 	bar.done()
-	v := listView("published", "", "product", "valid_from", "number", "form")
-	v.page = func(p *render.Page, _ render.Value) {
-		for _, t := range result.Published {
-			p.Line("Published the tariff of %s from %s, as number %d.", t.Product, t.ValidFrom, t.Number)
+	v := listView("published", "", "product", "valid_from", "number", "form", "monitor")
+	v.page = func(p *render.Page, list render.Value) {
+		for _, item := range list.Get("published").Items {
+			if product := item.Get("product").Text; item.Get("monitor").Null() {
+				p.Line("Published the tariff of %s from %s, as number %s.", product, item.Get("valid_from").Text, item.Get("number").Text)
+			} else {
+				p.Line("Published the monitor %s, on %s.", item.Get("monitor").Text, product)
+			}
 		}
 	}
-	return c.printValue(result, v)
+	return c.printValue(map[string]any{"published": published}, v)
+}
+
+func isMonitor(text []byte) bool {
+	_, root := yamlfile.Parse(text)
+	return slices.ContainsFunc(root.Entries(), func(entry yamlfile.Entry) bool { return entry.Name == "monitor" })
 }
 
 // readTariffs reports the faults of all the files at once.

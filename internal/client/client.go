@@ -46,6 +46,12 @@ func (c *Client) Post(ctx context.Context, path string, query url.Values, conten
 	return c.call(ctx, http.MethodPost, path, query, contentType, body)
 }
 
+// Delete removes something.
+func (c *Client) Delete(ctx context.Context, path string) error {
+	_, err := c.call(ctx, http.MethodDelete, path, nil, "", nil)
+	return err
+}
+
 // Decode reads the answer of a call.
 func Decode[T any](body []byte, err error) (T, error) {
 	var answer T

@@ -74,7 +74,7 @@ func TestIndicators(t *testing.T) {
 }
 
 func TestAnswersMatchTheOpenAPIDocument(t *testing.T) {
-	d := startSmall(t, deployment.Options{})
+	d := startSmall(t, deployment.Options{MonitorFlags: []string{"--silent-after=500ms"}})
 	d.OK("/v1/events?wait=true", []byte("\xff\n"+goodAmendment+"\n"+strings.Replace(goodAmendment, "31", "32", 1)))
 	document, err := jsonschema.UnmarshalJSON(bytes.NewReader(d.OK("/openapi.json", nil)))
 	if err != nil || !strings.HasPrefix(document.(map[string]any)["openapi"].(string), "3.1") {
@@ -84,15 +84,24 @@ func TestAnswersMatchTheOpenAPIDocument(t *testing.T) {
 	if err := compiler.AddResource("openapi.json", document); err != nil {
 		t.Fatal(err)
 	}
-	checked := map[string]bool{}
+	checked := map[string]bool{"/v1/monitors/{name}": true} // it answers as /v1/monitors does
+	alert := "/v1/alerts/" + awaitAlert(t, d, "source_silent").ID
+	// Publishing a tariff again gives another number for the same one.
+	again := decode[struct{ Number int }](t, d.OK("/v1/tariffs?wait=true", acceptanceCase("small").Tariffs[0]))
 	for _, c := range []struct{ path, route, body string }{
 		{"/healthz", "", ""}, {"/readyz", "", ""}, {"/v1/status", "", ""}, {"/v1/rejects", "", ""}, {"/v1/conflicts", "", ""}, {"/v1/tariffs", "", ""},
-		{"/v1/tariffs/{number}", "/v1/tariffs/2", ""},
+		{"/v1/tariffs/{number}", fmt.Sprint("/v1/tariffs/", again.Number), ""},
 		{"/v1/portfolio", "/v1/portfolio?on=2024-06-01&by=category", ""},
 		{"/v1/portfolio", "/v1/portfolio?from=2020-01-01&to=2021-01-01", ""},
+		{"/v1/development", "/v1/development?grain=quarter", ""},
 		{"/v1/policies/{id}", "/v1/policies/P1?on=2024-06-01", ""},
 		{"/v1/policies/{id}", "/v1/policies/P1?on=2020-06-01", ""},
 		{"/v1/policies/{id}/timeline", "/v1/policies/F1/timeline", ""},
+		{"/v1/alerts", "/v1/alerts?wait=true", ""}, {"/v1/alerts/{id}", alert, ""}, {"/v1/monitors", "", ""},
+		{"/v1/alerts/{id}/acknowledge", alert + "/acknowledge", "{}"}, {"/v1/alerts/{id}/silence", alert + "/silence", "{}"},
+		{"/v1/alerts/{id}/unsilence", alert + "/unsilence", "{}"},
+		{"/v1/monitors", "", "{monitor: m, product: van}"},
+		{"/v1/backtests", "", `{"product":"van","from":"2024-01-01","to":"2025-01-01","signals":["ap_tp_floor"]}`},
 		{"/v1/events", "", "{}"},
 		{"/v1/rejects", "", `[{"source":"f","record":"x"}]`},
 		{"/v1/tariffs", "", "{product: x, valid_from: 2024-01-01, covers: {a: {loss_ratio: 1}}}"},

@@ -73,3 +73,15 @@ func (s *Service) Status(ctx context.Context) (*Status, error) {
 	}
 	return status, nil
 }
+
+// AwaitStored returns once ClickHouse has all that a topic holds now.
+func (s *Service) AwaitStored(ctx context.Context, topic string) error {
+	ends, err := s.Cluster.Ends(ctx, topic)
+	if err != nil {
+		return err
+	}
+	return retry.Until(ctx, func(ctx context.Context) (bool, error) {
+		progress, err := s.Warehouse.Progress(ctx, s.Cluster)
+		return err == nil && progress.Stored.Behind(ends) == 0, err
+	})
+}

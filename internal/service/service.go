@@ -17,6 +17,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/vigie-pricing/vigie/internal/alerts"
 	"github.com/vigie-pricing/vigie/internal/api"
 	"github.com/vigie-pricing/vigie/internal/cluster"
 	"github.com/vigie-pricing/vigie/internal/ingest"
@@ -184,7 +185,7 @@ func (p *process) addPricer(dir, url string, config pricer.Config) (err error) {
 }
 
 // addMonitor serves every route, so that clients need one address.
-func (p *process) addMonitor(dsn string) error {
+func (p *process) addMonitor(dsn string, delivery alerts.Config) error {
 	store, err := warehouse.Open(dsn)
 	if err != nil {
 		return err
@@ -192,6 +193,7 @@ func (p *process) addMonitor(dsn string) error {
 	p.closers = append(p.closers, store.Close)
 	p.parts.Intake, p.parts.Owners = p.intake(), &cluster.Owners{Cluster: p.cluster}
 	p.parts.Monitor = &monitor.Service{Cluster: p.cluster, Warehouse: store, Metrics: p.metrics, Log: p.log, AwaitPricers: p.parts.Pricer != nil}
-	p.workers = append(p.workers, p.parts.Monitor)
+	p.parts.Alerts = &alerts.Service{Config: delivery, Monitor: p.parts.Monitor, Log: p.log}
+	p.workers = append(p.workers, p.parts.Monitor, p.parts.Alerts)
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/vigie-pricing/vigie/internal/alerts"
 	"github.com/vigie-pricing/vigie/internal/embedded"
 	"github.com/vigie-pricing/vigie/internal/pricer"
 )
@@ -21,6 +22,7 @@ type Up struct {
 	ClickHouse  string        `name:"clickhouse" env:"VIGIE_CLICKHOUSE" help:"An outside ClickHouse, as clickhouse://user:password@host:9000/database." placeholder:"DSN"`
 	ChdbLibrary string        `env:"VIGIE_CHDB_LIBRARY" help:"A local copy of the embedded ClickHouse engine (default: fetched once, with npm)." placeholder:"FILE"`
 	Tuning      pricer.Config `embed:""`
+	Delivery    alerts.Config `embed:""`
 }
 
 // embeddedPartitions are few, as the embedded broker syncs each one to disk.
@@ -82,7 +84,7 @@ func (c *Up) assemble(ctx context.Context, p *process, dir string) error {
 	if err := p.addPricer(filepath.Join(dir, "pebble"), p.url(), c.Tuning); err != nil {
 		return err
 	}
-	return p.addMonitor(dsn)
+	return p.addMonitor(dsn, c.Delivery)
 }
 
 // engineWatch stops the process when the embedded engine fails.

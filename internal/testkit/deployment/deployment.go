@@ -40,7 +40,7 @@ func Main(m *testing.M) int {
 	}
 	defer os.RemoveAll(dir)
 	arguments := []string{"build", "-o", dir}
-	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+	if Race() {
 		arguments = append(arguments, "-race")
 	}
 	if output, err := exec.Command("go", append(arguments, "github.com/vigie-pricing/vigie/cmd/...")...).CombinedOutput(); err != nil {
@@ -51,13 +51,19 @@ func Main(m *testing.M) int {
 	return m.Run()
 }
 
+// Race reports whether the race detector is on, which makes large loads slow.
+func Race() bool {
+	info, ok := debug.ReadBuildInfo()
+	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
+}
+
 // Options choose a deployment.
 type Options struct {
 	// Separate asks for separate processes even with no outside broker.
 	Separate   bool
 	Partitions int
-	// PricerFlags go to every pricer, or to vigie up.
-	PricerFlags []string
+	// PricerFlags go to every pricer and MonitorFlags to the monitor, or both to vigie up.
+	PricerFlags, MonitorFlags []string
 }
 
 // Deployment is a running Vigie.
@@ -78,7 +84,7 @@ func Start(t testing.TB, options Options) *Deployment {
 	d := &Deployment{t: t, Dir: t.TempDir(), Brokers: os.Getenv("VIGIE_TEST_BROKERS")}
 	partitions := fmt.Sprint("--partitions=", cmp.Or(options.Partitions, 3))
 	if d.Brokers == "" && !options.Separate {
-		d.URL = d.add("vigie", slices.Concat([]string{"up", "--data", d.Dir, partitions}, options.PricerFlags)...).URL
+		d.URL = d.add("vigie", slices.Concat([]string{"up", "--data", d.Dir, partitions}, options.PricerFlags, options.MonitorFlags)...).URL
 	} else {
 		d.startServers()
 		service := func(program, name string, flags ...string) *Process {
@@ -88,7 +94,7 @@ func Start(t testing.TB, options Options) *Deployment {
 		for _, name := range []string{"pricer1", "pricer2"} {
 			service("pricer", name, append([]string{"--data", filepath.Join(d.Dir, "pebble", name)}, options.PricerFlags...)...)
 		}
-		d.URL = service("monitor", "monitor", "--clickhouse", d.dsn).URL
+		d.URL = service("monitor", "monitor", append([]string{"--clickhouse", d.dsn}, options.MonitorFlags...)...).URL
 	}
 	t.Cleanup(d.Kill)
 	d.Restart()

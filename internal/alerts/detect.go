@@ -1,0 +1,211 @@
+package alerts
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/vigie-pricing/vigie/internal/drift"
+	"github.com/vigie-pricing/vigie/internal/retry"
+	"github.com/vigie-pricing/vigie/internal/warehouse"
+	"github.com/vigie-pricing/vigie/schemas"
+)
+
+const (
+	// maxHistoryYears bounds how far back a new detector starts.
+	maxHistoryYears = 10
+	// A window is as many days as hold about this many intervals.
+	intervalsPerWindow = 500_000
+	// lateDays is how late an event may be before it counts as history being loaded.
+	lateDays = 30
+)
+
+// watcher decides when the detectors run. A book that is half loaded would
+// raise alerts that nothing could take back, so it waits for the past to hold still.
+type watcher struct {
+	// done is the records and the day of the last pass.
+	doneRecords int64
+	doneOn      schemas.Date
+	previous    map[string]*warehouse.Extent
+}
+
+func (w *watcher) step(ctx context.Context, s *Service) (pause time.Duration, err error) {
+	const leastPause, longestPause, pauseOverWork = 500 * time.Millisecond, 10 * time.Minute, 20
+	records, settled, err := s.visibleRecords(ctx)
+	today := schemas.DateOf(time.Now())
+	if err != nil || !settled || records == w.doneRecords && today == w.doneOn {
+		return leastPause, err
+	}
+	start := time.Now()
+	extents, err := s.Monitor.Warehouse.Extents(ctx, today)
+	if err != nil {
+		return 0, err
+	}
+	pause = min(max(pauseOverWork*time.Since(start), leastPause), longestPause)
+	still := w.previous != nil
+	for product, extent := range extents {
+		still = still && w.previous[product] != nil && alike(extent.Before(today-lateDays), w.previous[product].Before(today-lateDays))
+	}
+	if w.previous = extents; !still {
+		return min(pause, 10*leastPause), nil
+	}
+	if err = s.pass(ctx, extents, today); err == nil {
+		err = s.Monitor.Warehouse.SaveDetected(ctx, records)
+	}
+	if err == nil {
+		w.doneRecords, w.doneOn = records, today
+	}
+	return pause, err
+}
+
+// visibleRecords is how much of policy-events shows, and whether that is nearly all.
+func (s *Service) visibleRecords(ctx context.Context) (records int64, settled bool, err error) {
+	const mostBehind = 20_000
+	c := s.Monitor.Cluster
+	ends, err := c.Ends(ctx, c.PolicyEvents, c.Control)
+	if err != nil {
+		return 0, false, err
+	}
+	progress, err := s.Monitor.Warehouse.Progress(ctx, c)
+	if err != nil {
+		return 0, false, err
+	}
+	return progress.Visible.Of(c.PolicyEvents).Sum(), progress.Visible.Behind(ends.Of(c.Control)) == 0 && progress.Visible.Behind(ends) < mostBehind, nil
+}
+
+// Await returns once the detectors have taken into account all that the topics hold now.
+func (s *Service) Await(ctx context.Context) error {
+	if err := s.Monitor.AwaitAll(ctx); err != nil {
+		return err
+	}
+	wanted, _, err := s.visibleRecords(ctx)
+	if err != nil {
+		return err
+	}
+	return retry.Until(ctx, func(ctx context.Context) (bool, error) {
+		detected, err := s.Monitor.Warehouse.Detected(ctx)
+		return detected >= wanted, err
+	})
+}
+
+// alike allows for the late events and corrections of everyday life.
+func alike(a, b warehouse.Volume) bool {
+	const tolerance = 0.005
+	near := func(x, y int64) bool { return float64(max(x-y, y-x)) <= tolerance*float64(max(x, y)) }
+	return near(a.Claims, b.Claims) && near(a.Intervals, b.Intervals)
+}
+
+// pass advances every detector. Alerts are published before a detector is
+// saved, so a crash between the two finds them again and loses none.
+func (s *Service) pass(ctx context.Context, extents map[string]*warehouse.Extent, today schemas.Date) error {
+	watches, err := s.Watches(ctx)
+	if err != nil {
+		return err
+	}
+	var found, open []drift.Alert
+	var advanced []*warehouse.SavedDetector
+	lastDay := map[string]schemas.Date{}
+	for _, watch := range watches {
+		extent := extents[watch.Product]
+		if extent == nil {
+			continue
+		}
+		detector, saved, err := s.restore(ctx, watch, extent)
+		if err != nil {
+			return err
+		}
+		next := detector.Next()
+		raised, err := s.advance(ctx, detector, watch, extent, min(extent.To, today-schemas.Date(watch.GraceDays)))
+		if err != nil {
+			return fmt.Errorf("monitor %s: %w", watch.Name, err)
+		}
+		found, open = append(found, raised...), append(open, detector.Open()...)
+		if lastDay[watch.Product] = max(lastDay[watch.Product], detector.Next()-1); detector.Next() != next {
+			saved.CountedBefore = detector.Next() - lateDays
+			if saved.State, err = detector.MarshalBinary(); err != nil {
+				return err
+			}
+			saved.Volume, advanced = extent.Before(saved.CountedBefore), append(advanced, saved)
+		}
+	}
+	if err := s.reconcile(ctx, found, open, lastDay); err != nil {
+		return err
+	}
+	for _, saved := range advanced {
+		if err := s.Monitor.Warehouse.SaveDetector(ctx, saved); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// restore gives the saved detector, or a new one if the monitor has changed or
+// history has been loaded since.
+func (s *Service) restore(ctx context.Context, watch Watch, extent *warehouse.Extent) (*drift.Detector, *warehouse.SavedDetector, error) {
+	definition, err := json.Marshal(watch.Monitor)
+	if err != nil {
+		return nil, nil, err
+	}
+	key := watch.Product + "/" + watch.Name
+	saved, err := s.Monitor.Warehouse.Detector(ctx, key)
+	if saved != nil && saved.Definition == string(definition) && alike(saved.Volume, extent.Before(saved.CountedBefore)) {
+		detector := new(drift.Detector)
+		if err = detector.UnmarshalBinary(saved.State); err == nil {
+			return detector, saved, nil
+		}
+		s.Log.Warn("a detector's state cannot be read; going through the history again", "monitor", watch.Name, "error", err)
+		err = nil
+	}
+	return drift.NewDetector(watch.Monitor), &warehouse.SavedDetector{Monitor: key, Definition: string(definition)}, err
+}
+
+// advance takes a detector up to a day, and gives the last picture of each alert that opened or resolved.
+func (s *Service) advance(ctx context.Context, d *drift.Detector, watch Watch, extent *warehouse.Extent, until schemas.Date) (raised []drift.Alert, err error) {
+	from := d.Next()
+	if from == 0 {
+		from = max(extent.From, until.AddYears(-maxHistoryYears))
+	}
+	days := min(max(int64(extent.Days())*intervalsPerWindow/max(extent.Before(schemas.LastDate).Intervals, 1), 7), 366)
+	for ; from < until; from += schemas.Date(days) {
+		window, err := s.Monitor.Warehouse.Window(ctx, warehouse.WindowQuery{
+			Product: watch.Product, Variables: watch.Variables(), OrphanCovers: watch.orphanCovers,
+			Period: schemas.Period{From: from, To: min(from+schemas.Date(days), until)},
+		})
+		if err != nil {
+			return nil, err
+		}
+		for _, alert := range d.Advance(window) {
+			if at := slices.IndexFunc(raised, func(a drift.Alert) bool { return a.ID == alert.ID }); at >= 0 {
+				raised[at] = alert
+			} else {
+				raised = append(raised, alert)
+			}
+		}
+	}
+	return raised, nil
+}
+
+// Backtest is the alerts that a monitor would have raised over a period, each
+// day knowing only what had been reported by then. Nothing is stored.
+func (s *Service) Backtest(ctx context.Context, m *drift.Monitor, period schemas.Period) ([]drift.Alert, error) {
+	period = period.Overlap(schemas.Period{From: schemas.FirstDate, To: schemas.LastDate})
+	extents, err := s.Monitor.Warehouse.Extents(ctx, schemas.LastDate)
+	if err != nil {
+		return nil, err
+	}
+	extent := extents[m.Product]
+	if extent == nil {
+		return nil, ErrUnknown
+	}
+	tariffs, err := s.tariffsToday(ctx)
+	if err != nil {
+		return nil, err
+	}
+	watch := watchOf(m, tariffs)
+	detector := drift.NewDetector(watch.Monitor)
+	detector.AlertFrom(period.From)
+	// Past the end of the data, the last terms still have up to this long to run.
+	return s.advance(ctx, detector, watch, extent, min(period.To, extent.To.AddYears(2)))
+}

@@ -1,0 +1,159 @@
+package warehouse
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
+
+	"github.com/vigie-pricing/vigie/internal/drift"
+	"github.com/vigie-pricing/vigie/schemas"
+)
+
+// WindowQuery asks for what a detector needs of one product over some days.
+type WindowQuery struct {
+	Product   string
+	Variables []string
+	Period    schemas.Period
+	// OrphanCovers give this product the uncovered claims, on those covers, of
+	// policies that have never been in force.
+	OrphanCovers []string
+}
+
+// windowReader numbers cells and covers as they come.
+type windowReader struct {
+	*Warehouse
+	WindowQuery
+	window *drift.Window
+	cells  map[string]int
+}
+
+// Window reads a detector's input.
+func (w *Warehouse) Window(ctx context.Context, q WindowQuery) (*drift.Window, error) {
+	r := &windowReader{w, q, &drift.Window{Period: q.Period}, map[string]int{}}
+	from, to := dateLiteral(q.Period.From), dateLiteral(q.Period.To)
+	err := r.steps(ctx, 1, "greatest(valid_from, "+from+")", "valid_from < "+to+" AND valid_to > "+from)
+	if err == nil && q.Period.Days() > 1 {
+		err = r.steps(ctx, -1, "valid_to", "valid_to > "+from+" AND valid_to < "+to)
+	}
+	if err == nil {
+		err = r.claims(ctx, from, to)
+	}
+	if err == nil {
+		err = r.uncovered(ctx, from, to)
+	}
+	return r.window, err
+}
+
+// cellSQL is the values of the variables. Those of a cover or a calendar are absent from a unit.
+func (r *windowReader) cellSQL() string {
+	return "CAST([" + join(r.Variables, ", ", func(name string) string {
+		if ofCover(name) || ofCalendar(name) {
+			return "''"
+		}
+		return dimension(name)
+	}) + "] AS Array(String))"
+}
+
+func (r *windowReader) cell(values []string) int {
+	key := strings.Join(values, "\x00")
+	at, known := r.cells[key]
+	if !known {
+		at, r.window.Cells = len(r.window.Cells), append(r.window.Cells, slices.Clone(values))
+		r.cells[key] = at
+	}
+	return at
+}
+
+func (r *windowReader) cover(name string) int {
+	if !slices.Contains(r.window.Covers, name) {
+		r.window.Covers = append(r.window.Covers, name)
+	}
+	return slices.Index(r.window.Covers, name)
+}
+
+// steps reads the intervals that start, with a sign of 1, or end.
+func (r *windowReader) steps(ctx context.Context, sign int64, day, dated string) error {
+	started := "0"
+	if sign > 0 {
+		started = "valid_from = term_from AND valid_from >= " + dateLiteral(r.Period.From)
+	}
+	query := fmt.Sprintf(`WITH %s AS started SELECT %s AS cell, %s AS day, toBool(tenure = 0) AS young, CAST(covers AS Array(String)) AS held,
+		toInt64(count()), sum(arraySum(premium)), sum(arraySum(unpriced_premium)), sum(arraySum(technical_price)),
+		sumForEach(expected_nanoclaims), sumForEach(expected_loss),
+		toInt64(countIf(started)), toInt64(countIf(started AND unit != '')), sumIf(arraySum(premium), started), sumIf(arraySum(list_premium), started)
+		FROM intervals FINAL WHERE %s AND NOT deleted AND product = %s AND notEmpty(covers) GROUP BY cell, day, young, held`,
+		started, r.cellSQL(), day, dated, literal(r.Product))
+	var values, covers []string
+	var nanoclaims, losses []int64
+	return r.each(ctx, query, func(rows driver.Rows) error {
+		var step drift.Step
+		var on time.Time
+		cents := func(amount *schemas.Cents) *int64 { return (*int64)(amount) }
+		err := rows.Scan(&values, &on, &step.NewBusiness, &covers,
+			&step.Units, cents(&step.Premium), cents(&step.UnpricedPremium), cents(&step.TechnicalPrice), &nanoclaims, &losses,
+			&step.Started.Units, &step.Started.Vehicles, cents(&step.Started.Premium), cents(&step.Started.ListPremium))
+		if err != nil {
+			return err
+		}
+		step.Cell, step.Day = r.cell(values), schemas.DateOf(on)
+		for _, amount := range []*int64{&step.Units, cents(&step.Premium), cents(&step.UnpricedPremium), cents(&step.TechnicalPrice)} {
+			*amount *= sign
+		}
+		step.Expected = make([]drift.Expected, 0, max(len(r.window.Covers), len(covers)))
+		for i, name := range covers {
+			at := r.cover(name)
+			step.Expected = append(step.Expected, make([]drift.Expected, max(at+1-len(step.Expected), 0))...)
+			step.Expected[at] = drift.Expected{Nanoclaims: sign * nanoclaims[i], Loss: schemas.Cents(sign * losses[i])}
+		}
+		r.window.Steps = append(r.window.Steps, step)
+		return nil
+	})
+}
+
+func (r *windowReader) claims(ctx context.Context, from, to string) error {
+	query := fmt.Sprintf(`SELECT %s, cover, policy_id, claim_id, occurred, reported, valued, arrayMap((p, r, b) -> p + r - b, paid, reserve, recovered)
+		FROM claims FINAL WHERE NOT deleted AND product = %s AND arrayExists(day -> day >= %s AND day < %s, arrayPushBack(valued, reported))`,
+		r.cellSQL(), literal(r.Product), from, to)
+	return r.each(ctx, query, func(rows driver.Rows) error {
+		var claim drift.Claim
+		var values []string
+		var cover string
+		var occurred, reported time.Time
+		var valued []time.Time
+		var incurred []int64
+		if err := rows.Scan(&values, &cover, &claim.PolicyID, &claim.ClaimID, &occurred, &reported, &valued, &incurred); err != nil {
+			return err
+		}
+		claim.Cell, claim.Cover, claim.Occurred, claim.Reported = r.cell(values), r.cover(cover), schemas.DateOf(occurred), schemas.DateOf(reported)
+		for i, on := range valued {
+			if day := schemas.DateOf(on); day < r.Period.To {
+				claim.Valuations = append(claim.Valuations, drift.Valuation{Valued: day, Incurred: schemas.Cents(incurred[i])})
+			}
+		}
+		r.window.Claims = append(r.window.Claims, claim)
+		return nil
+	})
+}
+
+// uncovered claims have no product, so they go to one that their policy has had.
+func (r *windowReader) uncovered(ctx context.Context, from, to string) error {
+	query := fmt.Sprintf(`WITH found AS (
+			SELECT policy_id, cover, greatest(reported, valued[1]) AS day, paid[1] + reserve[1] - recovered[1] AS cost FROM claims FINAL
+			WHERE NOT deleted AND standing = 'uncovered' AND day >= %s AND day < %s AND cost > 0)
+		SELECT day, toInt64(count()), sum(cost) FROM found LEFT JOIN (
+			SELECT policy_id, min(product) AS product FROM interval_history WHERE policy_id IN (SELECT policy_id FROM found) AND NOT deleted GROUP BY policy_id
+		) AS known USING policy_id WHERE product = %s OR product = '' AND has([%s], cover) GROUP BY day`,
+		from, to, literal(r.Product), literals(append([]string{""}, r.OrphanCovers...)))
+	return r.each(ctx, query, func(rows driver.Rows) error {
+		var u drift.Uncovered
+		var on time.Time
+		err := rows.Scan(&on, &u.Claims, (*int64)(&u.Incurred))
+		u.Day = schemas.DateOf(on)
+		r.window.Uncovered = append(r.window.Uncovered, u)
+		return err
+	})
+}
