@@ -27,10 +27,13 @@ linters:
             - ${base-path}/state/**
             - ${base-path}/internal/answer/**
             - ${base-path}/internal/book/**
+            - ${base-path}/internal/credibility/**
             - ${base-path}/internal/development/**
             - ${base-path}/internal/drift/**
+            - ${base-path}/internal/experience/**
             - ${base-path}/internal/measure/**
             - ${base-path}/internal/records/**
+            - ${base-path}/internal/tail/**
             - ${base-path}/internal/tariff/**
             - ${base-path}/internal/wire/**
             - ${base-path}/internal/yamlfile/**
@@ -71,7 +74,7 @@ linters:
       - std-error-handling
     rules:
       - linters: [forbidigo]
-        path-except: ^(schemas|state|internal/(answer|book|development|drift|measure|records|tariff|wire|yamlfile))/
+        path-except: ^(schemas|state|internal/(answer|book|credibility|development|drift|experience|measure|records|tail|tariff|wire|yamlfile))/
       - linters: [forbidigo]
         path: _test\.go$
 
