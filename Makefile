@@ -4,7 +4,7 @@ export CGO_ENABLED ?= 0
 BINDIR ?= $(shell scripts/bindir)
 TEST_FLAGS ?=
 
-.PHONY: build install demo test test-kafka bench study-alerts lint clean
+.PHONY: build install demo test test-kafka bench study-alerts study-credibility lint clean
 
 build: ## The four programs, in bin/
 	go build -o bin/ ./cmd/...
@@ -23,13 +23,16 @@ test: ## Every test that needs no Java or browser. RACE=1 adds the race detector
 test-kafka: ## The end-to-end tests on Apache Kafka. Needs Java 17, Maven and kcat
 	scripts/kafka run go test -count 1 -timeout 15m $(TEST_FLAGS) ./internal/e2e
 
-bench: build ## The pricer beside a bare Kafka loop, quotes, and alerts. See docs/performance.md
+bench: build ## The pricer beside a bare Kafka loop, quotes, and the monitor. See docs/performance.md
 	go run ./bench pricer
 	go run ./bench quotes
-	go run ./bench alerts
+	go run ./bench monitor
 
 study-alerts: ## False alarms and days to detection, by simulation. See docs/detection.md
 	go run ./bench/alertstudy
+
+study-credibility: ## Four ways to rate on experience, compared. See docs/credibility.md
+	go run ./bench/credibilitystudy
 
 lint: ## Needs golangci-lint
 	go vet ./...

@@ -9,9 +9,9 @@ import (
 )
 
 type commands struct {
-	Pricer pricerBench `cmd:"" help:"Events a second and peak memory of the pricer, beside a bare consume-and-produce loop."`
-	Quotes quoteBench  `cmd:"" help:"Latency of quotes over HTTP, beside that of /healthz."`
-	Alerts alertBench  `cmd:"" help:"Events a second from JSON to ClickHouse, then one day of the detectors."`
+	Pricer  pricerBench  `cmd:"" help:"Events a second and peak memory of the pricer, beside a bare consume-and-produce loop."`
+	Quotes  quoteBench   `cmd:"" help:"Latency of quotes over HTTP, beside that of /healthz."`
+	Monitor monitorBench `cmd:"" help:"Events a second from JSON to ClickHouse, one day of the detectors, and estimating credibility."`
 
 	Broker brokerProcess `cmd:"" hidden:""`
 	Bare   bareProcess   `cmd:"" hidden:""`

@@ -38,9 +38,13 @@ type Amounts struct {
 	UnpricedPremium     Cents `json:"unpriced_premium"`
 	UnpricedListPremium Cents `json:"unpriced_list_premium"`
 	UnmodelledPremium   Cents `json:"unmodelled_premium"`
+
+	// LossDrivenPrice is the part of a modelled technical price that is in
+	// proportion to the expected loss, and so follows an experience factor.
+	LossDrivenPrice Cents `json:"loss_driven_price"`
 }
 
-const amountFields = 19
+const amountFields = 20
 
 // The build fails here if Amounts gains a field and amountFields does not.
 var _ [unsafe.Sizeof(Amounts{})]byte = [8 * amountFields]byte{}

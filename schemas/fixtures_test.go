@@ -45,7 +45,7 @@ func fullResult() schemas.Result {
 		ExpectedNanoclaims: 101, Premium: 102, ListPremium: 103, TechnicalPrice: 104, ExpectedLoss: 105,
 		ClaimsHandling: 106, FixedCosts: 107, Commission: 108, Expenses: 109, Reinsurance: 110, CapitalCharge: 111, InvestmentIncome: 112,
 		ExpectedExpenses: 113, ExpectedReinsurance: 114, RiskCapital: 115, ProfitOnCapital: -116,
-		UnpricedPremium: 117, UnpricedListPremium: 118, UnmodelledPremium: 119,
+		UnpricedPremium: 117, UnpricedListPremium: 118, UnmodelledPremium: 119, LossDrivenPrice: 120,
 	}
 	return schemas.Result{
 		PolicyID: "F1", Version: 1 << 40, KnownAt: must(schemas.ParseInstant("2024-01-01T00:00:00Z")), Unit: "AB123CD",
@@ -60,8 +60,9 @@ func fullResult() schemas.Result {
 			Profile: profile, Details: schemas.Attributes{{Name: "cause", Value: "hail"}},
 			Valuations: []schemas.Valuation{{Valued: day("2024-01-03")}, {Valued: day("2024-01-04"), Closed: true, Paid: 5, Reserve: -6, Recovered: 7}},
 		},
-		Conflict: &schemas.Conflict{Kind: schemas.KindClaim, EventID: "e2", Kept: new(fullEvent()), Dropped: &schemas.Event{EventID: "e3"}},
-		Progress: &schemas.Progress{NextOffset: 8, Control: 9},
+		Conflict:   &schemas.Conflict{Kind: schemas.KindClaim, EventID: "e2", Kept: new(fullEvent()), Dropped: &schemas.Event{EventID: "e3"}},
+		Experience: &schemas.Experience{Product: "fleet", Parameters: 21, WeightMillicents: 22, CappedCost: 23, CredibilityMillionths: 24, FactorMillionths: 25},
+		Progress:   &schemas.Progress{NextOffset: 8, Control: 9},
 		Change: &schemas.Change{
 			Kind: schemas.KindContract, Type: schemas.TypeVoid, EventID: "e4", Tariff: 10, Effective: day("2024-01-04"),
 			Before: schemas.Totals{Units: 11, Premium: 12, ListPremium: 13, UnpricedPremium: 14, TechnicalPrice: 15, ExpectedLoss: 16},
@@ -84,11 +85,12 @@ const fullResultText = `
 			expected_nanoclaims: 101 premium: 102 list_premium: 103 technical_price: 104 expected_loss: 105
 			claims_handling: 106 fixed_costs: 107 commission: 108 expenses: 109 reinsurance: 110 capital_charge: 111 investment_income: 112
 			expected_expenses: 113 expected_reinsurance: 114 risk_capital: 115 profit_on_capital: -116
-			unpriced_premium: 117 unpriced_list_premium: 118 unmodelled_premium: 119
+			unpriced_premium: 117 unpriced_list_premium: 118 unmodelled_premium: 119 loss_driven_price: 120
 		}}
 		prices {cover: "legal" amounts {}}
 	}
 	listing {issued: true}
+	experience {product: "fleet" parameters: 21 weight_millicents: 22 capped_cost: 23 credibility_millionths: 24 factor_millionths: 25}
 	claim {
 		claim_id: "K2" cover: "theft" occurred: 738887 reported: 738888 standing: STANDING_VEHICLE_NOT_ON_RISK
 		` + fullProfileText + ` details {name: "cause" value: "hail"}

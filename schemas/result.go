@@ -3,7 +3,7 @@ package schemas
 // Result is one record of the prices topic: what one event or tariff changed in
 // one unit or claim, or a progress marker.
 //
-// Every interval, claim, listing and conflict has an identity within its
+// Every interval, claim, listing, experience and conflict has an identity within its
 // policy, and of several results about it the highest Version stands. Results
 // may be repeated, always with the same content.
 type Result struct {
@@ -22,9 +22,10 @@ type Result struct {
 	// Intervals are new, or replace the one with the same period.
 	Intervals []Interval `json:"intervals,omitempty"`
 
-	Listing  *Listing  `json:"listing,omitempty"`
-	Claim    *Claim    `json:"claim,omitempty"`
-	Conflict *Conflict `json:"conflict,omitempty"`
+	Listing    *Listing    `json:"listing,omitempty"`
+	Claim      *Claim      `json:"claim,omitempty"`
+	Experience *Experience `json:"experience,omitempty"`
+	Conflict   *Conflict   `json:"conflict,omitempty"`
 	// Change is on the last result of each version that changed the policy.
 	Change   *Change   `json:"change,omitempty"`
 	Progress *Progress `json:"progress,omitempty"`
@@ -33,7 +34,7 @@ type Result struct {
 // Change sums up what one event or tariff did to a policy.
 type Change struct {
 	// The cause is an event, with Kind, Type and EventID, or the tariff
-	// published under the number Tariff.
+	// or credibility parameters published under the number Tariff.
 	Kind    Kind   `json:"kind,omitempty"`
 	Type    Type   `json:"type,omitempty"`
 	EventID string `json:"event_id,omitempty"`

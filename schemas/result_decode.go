@@ -42,6 +42,9 @@ func (r *Result) UnmarshalProto(message string) error {
 		case 12:
 			r.Change = new(Change)
 			m.Check(r.Change.unmarshalProto(m.Text()))
+		case 13:
+			r.Experience = new(Experience)
+			m.Check(r.Experience.UnmarshalProto(m.Text()))
 		}
 	}
 	return m.Err()

@@ -36,6 +36,10 @@ func (r *Result) AppendProto(b []byte) []byte {
 	if r.Change != nil {
 		b = r.Change.AppendToResult(b)
 	}
+	if r.Experience != nil {
+		b, start = wire.Begin(b, 13)
+		b = wire.End(r.Experience.AppendProto(b), start)
+	}
 	return b
 }
 

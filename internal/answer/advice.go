@@ -13,18 +13,24 @@ func (q *quoter) advise(head *QuoteHead) {
 	if q.After != nil {
 		tally = q.After.Tally
 	}
+	// Experience belongs to a renewal: in mid-term the price is not reopened for claims.
+	var rated *schemas.Experience
+	if head.Basis = "a_priori"; q.ownAfter() != nil && q.ownAfter().Term.From == q.Day && q.Before != nil && q.After.Experience != nil {
+		head.Basis, rated = "experience", q.After.Experience
+	}
 	head.Covers = make(map[string]Advice, len(tally.Covers))
 	head.TargetPremium, head.FloorPremium = new(schemas.Cents), new(schemas.Cents)
 	for i, line := range q.lines(&tally) {
 		c := &tally.Covers[i]
+		line.Cents += float64(rated.Adjustment(c.LossDrivenPrice))
 		advice := Advice{TargetPremium: premiumFor(line, head.Bounds.Target), FloorPremium: premiumFor(line, head.Bounds.Floor)}
-		advice.judge(&c.Amounts, head.Bounds)
+		advice.judge(&c.Amounts, rated, head.Bounds)
 		head.Covers[c.Name] = advice
 		// With every cover at a ratio, so is their sum.
 		head.TargetPremium, head.FloorPremium = sum(head.TargetPremium, advice.TargetPremium), sum(head.FloorPremium, advice.FloorPremium)
 	}
 	total := tally.Amounts()
-	head.judge(&total, head.Bounds)
+	head.judge(&total, rated, head.Bounds)
 	addsUnrated := slices.ContainsFunc(q.Units, func(u book.TrialUnit) bool {
 		return u.After != nil && len(u.After.Prices) == 0 && !u.After.FleetOnly
 	})
@@ -88,7 +94,7 @@ func sum(a, b *schemas.Cents) *schemas.Cents {
 
 // judge compares in euros, so that the floor premium itself is always accepted
 // although it is rounded.
-func (a *Advice) judge(amounts *schemas.Amounts, bounds tariff.Bounds) {
+func (a *Advice) judge(amounts *schemas.Amounts, rated *schemas.Experience, bounds tariff.Bounds) {
 	priced := amounts.Premium - amounts.UnpricedPremium
 	aboveFloor := a.FloorPremium != nil && priced >= *a.FloorPremium
 	if aboveFloor {
@@ -97,7 +103,7 @@ func (a *Advice) judge(amounts *schemas.Amounts, bounds tariff.Bounds) {
 	switch {
 	case aboveFloor && amounts.UnpricedPremium == 0:
 		a.Verdict = Accept
-	case aboveFloor || float64(priced) >= bounds.DeclineBelow*float64(amounts.TechnicalPrice):
+	case aboveFloor || float64(priced) >= bounds.DeclineBelow*float64(amounts.TechnicalPrice+rated.Adjustment(amounts.LossDrivenPrice)):
 		a.Verdict = Refer
 	default:
 		a.Verdict = Decline

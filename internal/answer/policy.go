@@ -24,6 +24,16 @@ type PolicyHead struct {
 	On       schemas.Date `json:"on"`
 	InForce  bool         `json:"in_force"`
 	schemas.Profile
+	Rating *Rating `json:"experience,omitempty" doc:"Present when the product has credibility parameters."`
+}
+
+// Rating is how a policy's own claims move its price.
+type Rating struct {
+	Parameters  int64         `json:"parameters" doc:"The number under which they were published."`
+	Weight      float64       `json:"weight" doc:"The expected loss to date, in euros, indexed."`
+	CappedCost  schemas.Cents `json:"capped_cost"`
+	Credibility float64       `json:"credibility"`
+	Factor      float64       `json:"factor" doc:"It multiplies the expected loss."`
 }
 
 // CoverFigures are the in-force measures of one cover.
@@ -40,15 +50,18 @@ func NewPolicy(id string, on schemas.Date, s *book.Snapshot) *Policy {
 	total := s.Tally.Amounts()
 	p := &Policy{
 		PolicyHead: PolicyHead{PolicyID: id, On: on, InForce: s.Own != nil},
-		Figures:    Figures{measure.OfPolicy(s.Tally.Units, s.Tally.UnratedUnits, &total)},
+		Figures:    Figures{measure.OfPolicy(s.Tally.Units, s.Tally.UnratedUnits, &total, s.Experience)},
 		Covers:     make(map[string]CoverFigures, len(s.Tally.Covers)),
 	}
 	if s.Own != nil {
 		p.Profile = s.Own.Profile
 	}
+	if e := s.Experience; e != nil {
+		p.Rating = &Rating{e.Parameters, float64(e.WeightMillicents) / 1e5, e.CappedCost, float64(e.CredibilityMillionths) / 1e6, float64(e.FactorMillionths) / 1e6}
+	}
 	for i := range s.Tally.Covers {
 		c := &s.Tally.Covers[i]
-		p.Covers[c.Name] = CoverFigures{Figures{measure.OfPolicy(c.Units, 0, &c.Amounts)}}
+		p.Covers[c.Name] = CoverFigures{Figures{measure.OfPolicy(c.Units, 0, &c.Amounts, s.Experience)}}
 	}
 	return p
 }

@@ -22,6 +22,7 @@ type QuoteHead struct {
 	On       schemas.Date   `json:"on"`
 	Term     schemas.Period `json:"term,omitzero" doc:"The days that the pro rata amounts cover."`
 	Advice
+	Basis     string            `json:"basis" enum:"a_priori,experience" doc:"The technical price that the targets and verdicts rest on."`
 	Bounds    tariff.Bounds     `json:"bounds"`
 	Covers    map[string]Advice `json:"covers"`
 	Waterfall *Waterfall        `json:"waterfall,omitempty" doc:"From before to after."`

@@ -16,6 +16,7 @@ import (
 	"github.com/vigie-pricing/vigie/internal/alerts"
 	"github.com/vigie-pricing/vigie/internal/answer"
 	"github.com/vigie-pricing/vigie/internal/cluster"
+	"github.com/vigie-pricing/vigie/internal/estimator"
 	"github.com/vigie-pricing/vigie/internal/ingest"
 	"github.com/vigie-pricing/vigie/internal/monitor"
 	"github.com/vigie-pricing/vigie/internal/pricer"
@@ -27,8 +28,9 @@ type Parts struct {
 	// Intake takes events and tariffs.
 	Intake *ingest.Intake
 	// Monitor answers reports, and lets writers wait.
-	Monitor *monitor.Service
-	Alerts  *alerts.Service
+	Monitor   *monitor.Service
+	Alerts    *alerts.Service
+	Estimator *estimator.Service
 	// Owners finds the pricer to forward quotes and timelines to, unless the
 	// local Pricer holds the policy.
 	Owners *cluster.Owners
@@ -71,6 +73,7 @@ func New(parts Parts) http.Handler {
 		s.registerTariffs()
 		s.registerAlerts()
 		s.registerMonitors()
+		s.registerCredibility()
 	}
 	if s.Owners != nil {
 		s.registerQuotes()

@@ -98,6 +98,11 @@ func (s *server) policy(ctx context.Context, in *policyRequest) (*answer.Policy,
 			snapshot.Own = &units[i].Interval
 		}
 	}
+	if snapshot.Own != nil {
+		if snapshot.Experience, err = s.Monitor.Warehouse.Experience(ctx, in.ID, snapshot.Own.Product, in.KnownAt.time); err != nil {
+			return nil, err
+		}
+	}
 	policy, explained := answer.NewPolicy(in.ID, on, &snapshot), snapshot.Own
 	if plate := schemas.NormalizePlate(in.Plate); plate != "" {
 		at := slices.IndexFunc(units, func(u warehouse.Unit) bool { return u.Plate == plate || u.Key == plate })

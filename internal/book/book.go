@@ -42,6 +42,7 @@ const (
 	headTable        = 'H' // in the book's own store
 	publicationTable = 'P' // in the book's own store, by offset
 	restatedTable    = 'R' // the last publication that a policy was restated for out of turn
+	experienceTable  = 'E' // by product, a policy's experience
 	totalsTable      = 'T' // by day, the change in a fleet's totals
 )
 
@@ -50,9 +51,9 @@ type Book struct {
 	stores  Stores
 	library *tariff.Library
 	head    head
-	// settled are the tariffs that every policy is priced under, and pending the
+	// settled are the rules that every policy is priced under, and pending the
 	// publications that some policies have still to be restated for.
-	settled tariff.Set
+	settled rules
 	pending []publication
 
 	kept   keptPolicies
@@ -94,10 +95,10 @@ func (b *Book) Apply(offset int64, policyID, record string, out Output) error {
 	if err != nil {
 		return err
 	}
-	tariffs := b.Tariffs()
+	latest := b.rules()
 	b.differ.revision = revision{
 		version: offset, knownAt: b.head.knownAt, cause: causeOf(change), conflict: change.Conflict,
-		before: side{&change.Before, tariffs}, after: side{&change.After, tariffs},
+		before: side{&change.Before, latest.tariffs}, after: side{&change.After, latest.tariffs}, credibility: latest.credibility,
 	}
 	return b.settle(p, &b.differ.revision, out)
 }
@@ -111,7 +112,9 @@ func causeOf(change *state.Change) schemas.Change {
 }
 
 // Tariffs are the latest that the book has met.
-func (b *Book) Tariffs() tariff.Set {
+func (b *Book) Tariffs() tariff.Set { return b.rules().tariffs }
+
+func (b *Book) rules() rules {
 	if len(b.pending) > 0 {
 		return b.pending[len(b.pending)-1].after
 	}
@@ -120,18 +123,18 @@ func (b *Book) Tariffs() tariff.Set {
 
 func (b *Book) readsHistory(product string) bool {
 	for i := range b.pending {
-		if b.pending[i].after.UsesHistory(product) {
+		if b.pending[i].after.tariffs.UsesHistory(product) {
 			return true
 		}
 	}
-	return b.settled.UsesHistory(product)
+	return b.settled.tariffs.UsesHistory(product)
 }
 
 // Progress is the marker that may follow all results so far.
 func (b *Book) Progress(nextOffset int64) *schemas.Result {
 	progress := &schemas.Progress{NextOffset: nextOffset, Control: b.head.control}
 	if len(b.pending) > 0 {
-		progress.Control = b.pending[0].Number - 1
+		progress.Control = b.pending[0].number - 1
 	}
 	return &schemas.Result{Version: nextOffset - 1, KnownAt: b.head.knownAt, Progress: progress}
 }

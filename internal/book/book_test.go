@@ -81,7 +81,7 @@ func (r *run) earned(policyID string) (sum earned) {
 // This is what makes a zombie harmless.
 func TestResultsDoNotDependOnTiming(t *testing.T) {
 	eachSeed(t, 20, func(t *testing.T, random *rand.Rand, story stories.Story) {
-		log := shuffledLog(random, withHistory(story))
+		log := shuffledLog(random, withExperience(withHistory(story)))
 		prompt := newRun()
 		for _, record := range log {
 			prompt.apply(record)
@@ -119,6 +119,60 @@ func TestClaimsHistoryIsRepricedByEveryEventThatBearsOnIt(t *testing.T) {
 		}
 	})
 }
+
+// Parameters that come last measure each history whole, so they check the sums kept event by event.
+func TestExperienceDoesNotDependOnOrder(t *testing.T) {
+	rated := 0
+	eachSeed(t, 20, func(t *testing.T, random *rand.Rand, story stories.Story) {
+		story = withExperience(withHistory(story))
+		events, atOnce := parseAll(story.Events), newRun()
+		for i := range events {
+			atOnce.apply(eventRecord(&events[i]))
+		}
+		for i, text := range story.Tariffs {
+			atOnce.apply(tariffRecord(int64(i+1), text))
+		}
+		atOnce.settle()
+		stepwise := newRun().wander(random, shuffledLog(random, story)).settle()
+		for _, id := range policiesOf(events) {
+			for range 8 {
+				day := anyDay(random)
+				want, got := atOnce.snapshot(id, day).Experience, stepwise.snapshot(id, day).Experience
+				if !reflect.DeepEqual(want, got) {
+					t.Fatalf("policy %s on %s: %+v, want %+v", id, day, got, want)
+				} else if want != nil && want.CappedCost > 0 && want.WeightMillicents > 0 {
+					rated++
+				}
+			}
+		}
+	})
+	if rated < 50 {
+		t.Errorf("only %d of the policies compared had weight and claims", rated)
+	}
+}
+
+func TestNewFactorRewritesNoVehicle(t *testing.T) {
+	r, story := newRun(), withExperience(stories.Story{Tariffs: [][]byte{[]byte(glassTariff), []byte(glassTariff)}})
+	r.apply(tariffRecord(1, []byte(glassTariff)))
+	event := func(id int, fields string) logRecord {
+		return eventRecord(new(must(schemas.ParseEvent(fmt.Appendf(nil, `{"policy_id":"F","event_id":"%d","recorded_at":"2025-01-01T00:00:00Z",%s}`, id, fields), 0))))
+	}
+	r.apply(event(0, `"kind":"contract","type":"issue","effective":"2025-01-01","product":"fleet","rates":{"car":{"glass":{"premium":90}}}`))
+	for i := range 100 {
+		r.apply(event(i, fmt.Sprintf(`"kind":"vehicle","type":"enter","effective":"2025-01-01","plate":"A%d","attributes":{"category":"car"}`, i)))
+	}
+	r.settle().apply(tariffRecord(2, story.Tariffs[len(story.Tariffs)-1]))
+	if r.settle(); len(r.last) != 1 || r.last[0].Experience == nil {
+		t.Fatalf("new parameters gave %d results", len(r.last))
+	}
+	before := *r.last[0].Experience
+	r.apply(event(0, `"kind":"claim","claim_id":"K","cover":"glass","occurred":"2025-03-01","plate":"A1","paid":5000`))
+	if len(r.last) != 2 || r.last[1].Experience.CappedCost != 900_00 || r.last[1].Experience.FactorMillionths <= before.FactorMillionths {
+		t.Fatalf("a claim gave %s", must(json.Marshal(r.last)))
+	}
+}
+
+const glassTariff = "{product: fleet, valid_from: 2020-01-01, covers: {glass: {components: {all: {frequency: {base: 0.1}, severity: {base: 600}}}}}}"
 
 func TestLateClaimRaisesTheNextTermOnly(t *testing.T) {
 	r := newRun()

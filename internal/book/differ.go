@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/vigie-pricing/vigie/internal/experience"
 	"github.com/vigie-pricing/vigie/internal/tariff"
 	"github.com/vigie-pricing/vigie/schemas"
 	"github.com/vigie-pricing/vigie/state"
@@ -16,6 +17,9 @@ type revision struct {
 	cause         schemas.Change
 	conflict      *schemas.Conflict
 	before, after side
+	credibility   map[string]*experience.Set
+	// reckoned is all of a policy's experience under new parameters, which change nothing else.
+	reckoned experienceDelta
 }
 
 // side is a picture and the tariffs to price it under.
@@ -51,6 +55,7 @@ type differ struct {
 	prices     []schemas.Price
 	claim      schemas.Claim
 	writer     writer
+	delta      experienceDelta
 }
 
 // pair walks two lists in order, giving nil for what one of them lacks.

@@ -15,8 +15,9 @@ type Ledger struct {
 }
 
 type ledgerPolicy struct {
-	units  map[string]map[schemas.Period]versioned[schemas.Interval]
-	claims map[[2]string]versioned[schemas.Claim]
+	units      map[string]map[schemas.Period]versioned[schemas.Interval]
+	claims     map[[2]string]versioned[schemas.Claim]
+	experience map[string]versioned[schemas.Experience]
 }
 
 // versioned has no value when that version removed it.
@@ -46,7 +47,7 @@ func (l *Ledger) policy(id string) *ledgerPolicy {
 		l.policies = map[string]*ledgerPolicy{}
 	}
 	if l.policies[id] == nil {
-		l.policies[id] = &ledgerPolicy{map[string]map[schemas.Period]versioned[schemas.Interval]{}, map[[2]string]versioned[schemas.Claim]{}}
+		l.policies[id] = &ledgerPolicy{map[string]map[schemas.Period]versioned[schemas.Interval]{}, map[[2]string]versioned[schemas.Claim]{}, map[string]versioned[schemas.Experience]{}}
 	}
 	return l.policies[id]
 }
@@ -62,6 +63,11 @@ func (l *Ledger) Add(r *schemas.Result) {
 	}
 	for i := range r.Intervals {
 		supersede(p.units[r.Unit], r.Intervals[i].Period, r.Version, &r.Intervals[i])
+	}
+	if e := r.Experience; e != nil && e.Parameters != 0 {
+		supersede(p.experience, e.Product, r.Version, e)
+	} else if e != nil {
+		supersede(p.experience, e.Product, r.Version, nil)
 	}
 	if c := r.Claim; c != nil && len(c.Valuations) > 0 {
 		supersede(p.claims, [2]string{c.ClaimID, c.Cover}, r.Version, c)
@@ -90,4 +96,9 @@ func (l *Ledger) Claims(policyID string) []*schemas.Claim {
 	return values(l.policy(policyID).claims, func(a, b *schemas.Claim) int {
 		return cmp.Or(cmp.Compare(a.ClaimID, b.ClaimID), cmp.Compare(a.Cover, b.Cover))
 	})
+}
+
+// Experience is a policy's under a product, or nil.
+func (l *Ledger) Experience(policyID, product string) *schemas.Experience {
+	return l.policy(policyID).experience[product].value
 }

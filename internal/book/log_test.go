@@ -1,12 +1,16 @@
 package book_test
 
 import (
+	"bytes"
+	"encoding/json"
 	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/vigie-pricing/vigie/internal/book"
+	"github.com/vigie-pricing/vigie/internal/credibility"
+	"github.com/vigie-pricing/vigie/internal/experience"
 	"github.com/vigie-pricing/vigie/internal/records"
 	"github.com/vigie-pricing/vigie/internal/tariff"
 	"github.com/vigie-pricing/vigie/internal/testkit/stories"
@@ -16,8 +20,12 @@ import (
 // logRecord is a record of policy-events.
 type logRecord struct{ key, value string }
 
+// tariffRecord also takes the credibility parameters that withExperience puts among a story's tariffs.
 func tariffRecord(number int64, text []byte) logRecord {
 	control := records.Control{Kind: records.KindTariff, Body: tariff.Source{Text: string(text)}.Encode()}
+	if bytes.Contains(text, []byte(`"structure"`)) {
+		control = records.Control{Kind: records.KindCredibility, Body: string(text)}
+	}
 	return logRecord{value: string(records.AppendControlEntry(nil, 1, number, control))}
 }
 
@@ -127,7 +135,7 @@ func (r *run) snapshot(policyID string, day schemas.Date) *book.Snapshot {
 		for _, interval := range r.ledger.Intervals(policyID, unit) {
 			if interval.Holds(day) {
 				if s.Tally.AddInterval(interval, 1); unit == "" {
-					s.Own = interval
+					s.Own, s.Experience = interval, r.ledger.Experience(policyID, interval.Product)
 				}
 			}
 		}
@@ -154,5 +162,24 @@ func withHistory(story stories.Story) stories.Story {
 	for _, published := range slices.Clone(story.Tariffs) {
 		story.Tariffs = append(story.Tariffs, fmt.Appendf(nil, text, must(tariff.Parse(published, nil)).Product))
 	}
+	return story
+}
+
+// withExperience publishes parameters for each product after its first tariff,
+// so that later tariffs move the weights; then it withdraws some and replaces others.
+func withExperience(story stories.Story) stories.Story {
+	var publications, later [][]byte
+	for i, text := range story.Tariffs {
+		p := experience.Parameters{
+			Until: schemas.NewDate(2025, 7, 1), Cap: 900_00, Covers: []string{"liability", "glass", "fire"}, Developed: []float64{0.1, 0.5, 0.9},
+			Structure: credibility.Structure{MuX: 1.1, MuZ: 0.8, Sigma2X: 900, Sigma2Z: 500, Tau2X: 0.5, Tau2Z: 0.25, TauXZ: 0.3},
+		}
+		p.Product, p.Years, p.Indexation = must(tariff.Parse(text, nil)).Product, 2, 0.03
+		publications = append(publications, text, must(json.Marshal(p)))
+		if p.Years = 3 * (i % 2); i < 2 {
+			later = append(later, must(json.Marshal(p)))
+		}
+	}
+	story.Tariffs = slices.Insert(publications, len(publications)-4, later...)
 	return story
 }

@@ -37,7 +37,7 @@ func (h *History) Replay(visit func(*schemas.Event, []*schemas.Result)) error {
 	if err != nil {
 		return err
 	}
-	b.settled = h.Tariffs
+	b.settled.tariffs = h.Tariffs
 	for i, event := range h.Events {
 		var out Collector
 		err := b.Apply(int64(i), event.PolicyID, string(records.AppendEventEntry(nil, event.RecordedAt, event)), &out)

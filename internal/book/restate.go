@@ -4,19 +4,23 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/vigie-pricing/vigie/internal/experience"
 	"github.com/vigie-pricing/vigie/internal/records"
-	"github.com/vigie-pricing/vigie/internal/tariff"
 	"github.com/vigie-pricing/vigie/internal/wire"
 	"github.com/vigie-pricing/vigie/schemas"
 	"github.com/vigie-pricing/vigie/state"
 )
 
-// publication is a tariff at its place in the partition.
+// publication is a tariff, or credibility parameters, at its place in the partition.
 type publication struct {
-	tariff.Version
-	offset        int64
-	knownAt       schemas.Instant
-	before, after tariff.Set
+	number, offset int64
+	knownAt        schemas.Instant
+	product        string
+	// since is a tariff's first day, or the end of the parameters' history.
+	since schemas.Date
+	// credibility is nil for a tariff.
+	credibility   *experience.Set
+	before, after rules
 }
 
 func (b *Book) publish(offset int64, entry records.Entry) error {
@@ -25,7 +29,7 @@ func (b *Book) publish(offset int64, entry records.Entry) error {
 		return nil
 	}
 	b.head.control = entry.Number
-	if entry.Control.Kind != records.KindTariff {
+	if entry.Control.Kind != records.KindTariff && entry.Control.Kind != records.KindCredibility {
 		return nil
 	}
 	entry.KnownAt = b.head.knownAt
@@ -40,21 +44,28 @@ func (b *Book) publish(offset int64, entry records.Entry) error {
 	return nil
 }
 
-// queue makes a tariff pending, unless the very same one is in force.
+// queue makes a publication pending, unless it is the very tariff that is in force.
 func (b *Book) queue(offset int64, entry records.Entry) (changes bool, err error) {
-	version, err := b.library.Version(entry.Number, entry.Control.Body)
-	before := b.Tariffs()
-	if err != nil || before.Holds(version.Tariff) {
-		return false, err
+	next := publication{number: entry.Number, offset: offset, knownAt: entry.KnownAt, before: b.rules()}
+	if entry.Control.Kind == records.KindCredibility {
+		if next.credibility, err = experience.Decode(entry.Number, entry.Control.Body); err != nil {
+			return false, err
+		}
+		next.product, next.since, next.after = next.credibility.Product, next.credibility.Until, next.before.withCredibility(next.credibility)
+	} else {
+		version, err := b.library.Version(entry.Number, entry.Control.Body)
+		if err != nil || next.before.tariffs.Holds(version.Tariff) {
+			return false, err
+		}
+		next.product, next.since = version.Product, max(version.ValidFrom, schemas.FirstDate)
+		next.after = rules{next.before.tariffs.With(version), next.before.credibility}
 	}
-	b.pending = append(b.pending, publication{
-		Version: version, offset: offset, knownAt: entry.KnownAt, before: before, after: before.With(version),
-	})
+	b.pending = append(b.pending, next)
 	return true, nil
 }
 
 func (b *Book) dropSettled() {
-	for len(b.pending) > 0 && b.pending[0].Number <= b.head.settled {
+	for len(b.pending) > 0 && b.pending[0].number <= b.head.settled {
 		b.settled, b.pending = b.pending[0].after, b.pending[1:]
 	}
 }
@@ -74,7 +85,7 @@ func (b *Book) Sweep(listed int64, limit int, out Output) error {
 	if h.target == 0 {
 		for i := range b.pending {
 			if b.pending[i].offset < listed {
-				h.target = b.pending[i].Number
+				h.target = b.pending[i].number
 			}
 		}
 		if h.target == 0 {
@@ -105,7 +116,7 @@ func (b *Book) Sweep(listed int64, limit int, out Output) error {
 // restateOutOfTurn brings a policy up to date before an event touches it, so
 // that a tariff's results do not depend on how far the sweep had got.
 func (b *Book) restateOutOfTurn(p *policy, out Output) error {
-	latest := b.pending[len(b.pending)-1].Number
+	latest := b.pending[len(b.pending)-1].number
 	if err := b.restate(p, latest, func(r *revision) error { return b.settle(p, r, out) }); err != nil {
 		return err
 	}
@@ -113,7 +124,7 @@ func (b *Book) restateOutOfTurn(p *policy, out Output) error {
 	return nil
 }
 
-// restate gives a revision for each pending tariff, up to a number, that the
+// restate gives a revision for each pending publication, up to a number, that the
 // policy has not yet been priced under.
 func (b *Book) restate(p *policy, upTo int64, each func(*revision) error) error {
 	done, err := b.restatedFor(p)
@@ -122,18 +133,20 @@ func (b *Book) restate(p *policy, upTo int64, each func(*revision) error) error 
 	}
 	for i := range b.pending {
 		next := &b.pending[i]
-		if next.Number <= done || next.Number > upTo || !slices.Contains(p.Products(), next.Product) {
+		if next.number <= done || next.number > upTo || !slices.Contains(p.Products(), next.product) {
 			continue
 		}
-		since := max(next.ValidFrom, schemas.FirstDate)
-		picture, err := b.folder.Picture(p.Policy, p.store, since)
-		if err != nil {
-			return err
+		r := &revision{version: next.offset, knownAt: next.knownAt, cause: schemas.Change{Tariff: next.number, Effective: next.since}}
+		picture := new(state.Picture)
+		if next.credibility != nil {
+			r.reckoned, err = b.reckon(p, next)
+		} else {
+			r.credibility = next.after.credibility
+			picture, err = b.folder.Picture(p.Policy, p.store, next.since)
 		}
-		err = each(&revision{
-			version: next.offset, knownAt: next.knownAt, cause: schemas.Change{Tariff: next.Number, Effective: since},
-			before: side{picture, next.before}, after: side{picture, next.after},
-		})
+		if r.before, r.after = (side{picture, next.before.tariffs}), (side{picture, next.after.tariffs}); err == nil {
+			err = each(r)
+		}
 		if err != nil {
 			return err
 		}

@@ -12,7 +12,7 @@ func (b *Book) settle(p *policy, r *revision, out Output) (err error) {
 		if vehicles, err = b.totalsOf(p); err != nil {
 			return err
 		}
-	} else if !loud {
+	} else if !loud && len(r.credibility)+len(r.reckoned) == 0 {
 		return nil
 	}
 	w := &d.writer
@@ -21,8 +21,13 @@ func (b *Book) settle(p *policy, r *revision, out Output) (err error) {
 	// step is the change on the effective day, and own the policy's unit after it.
 	var step, own schemas.Totals
 	ownKnown := false
-	wantsGone := func(unit string, period schemas.Period) bool { return unit != "" || period.Holds(day) }
+	rated := len(r.credibility) > 0
+	d.delta = append(d.delta[:0], r.reckoned...)
+	wantsGone := func(unit string, period schemas.Period) bool { return rated || unit != "" || period.Holds(day) }
 	d.units(r, wantsGone, func(c *unitChange) {
+		if rated {
+			d.delta.addUnit(r.credibility, c)
+		}
 		for sign, intervals := range c.signed {
 			for i := range intervals {
 				interval := &intervals[i]
@@ -39,10 +44,17 @@ func (b *Book) settle(p *policy, r *revision, out Output) (err error) {
 		}
 		w.unit(c)
 	})
-	if !loud {
-		return nil
+	if rated {
+		d.delta.addClaims(r.credibility, r)
+	}
+	experiences, err := d.delta.apply(p.store, r.reckoned != nil)
+	if err != nil || !loud {
+		return err
 	}
 	d.claims(r, w.claim)
+	for i := range experiences {
+		w.write(&schemas.Result{Experience: &experiences[i]})
+	}
 	if w.end(); !w.changed {
 		return nil
 	}

@@ -17,6 +17,8 @@ type Snapshot struct {
 	Own *schemas.Interval
 	// Tally is all of its units.
 	Tally Tally
+	// Experience is nil unless the policy is in force and rated on its claims.
+	Experience *schemas.Experience
 }
 
 // Trial is what some events would do to a policy. It shares no memory with the book.
@@ -61,10 +63,11 @@ func (b *Book) Try(policyID string, day schemas.Date, events []schemas.Event) (*
 		return nil, err
 	}
 	t := &trial{Trial: Trial{Day: day, Tariffs: b.Tariffs()}, book: b, moves: map[moveKey]move{}, unpriced: map[schemas.Period]*schemas.Interval{}}
-	if err := t.standing(p); err != nil {
+	store := &overlay{under: p.store}
+	if err := t.standing(p, store); err != nil {
 		return nil, err
 	}
-	if t.Before, err = t.snapshot(p.Policy, p.store); err != nil {
+	if t.Before, err = t.snapshot(p.Policy, store); err != nil {
 		return nil, err
 	}
 	termBefore := p.TermOn(day)
@@ -74,7 +77,7 @@ func (b *Book) Try(policyID string, day schemas.Date, events []schemas.Event) (*
 		}
 	}
 
-	policy, store := p.Clone(), &overlay{under: p.store}
+	policy := p.Clone()
 	var encoded []byte
 	for i := range events {
 		if t.work > maxTrialWork {
@@ -85,8 +88,10 @@ func (b *Book) Try(policyID string, day schemas.Date, events []schemas.Event) (*
 		if err != nil {
 			return nil, err
 		}
-		r := &revision{before: side{&change.Before, t.Tariffs}, after: side{&change.After, t.Tariffs}}
-		b.differ.units(r, everyUnit, t.note)
+		r := &revision{before: side{&change.Before, t.Tariffs}, after: side{&change.After, t.Tariffs}, credibility: b.rules().credibility}
+		if err := t.revise(r, store, t.note); err != nil {
+			return nil, err
+		}
 		t.work += len(change.After.Units) + len(change.After.Claims)
 	}
 	if t.After, err = t.snapshot(policy, store); err != nil {
@@ -124,22 +129,34 @@ type move struct {
 	unpriced                int64
 }
 
-// standing finds the vehicles' totals, under tariffs that the sweep may not have reached.
-func (t *trial) standing(p *policy) error {
-	if !p.Fleet() {
+// standing finds the vehicles' totals and the experience, under publications
+// that the sweep may not have reached.
+func (t *trial) standing(p *policy, store state.Store) error {
+	if p.Fleet() {
+		totals, err := t.book.totalsOf(p)
+		if err == nil {
+			err = totals.addOn(&t.vehicles, p.store, t.Day)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if len(t.book.pending) == 0 {
 		return nil
 	}
-	totals, err := t.book.totalsOf(p)
-	if err == nil {
-		err = totals.addOn(&t.vehicles, p.store, t.Day)
-	}
-	if err != nil || len(t.book.pending) == 0 {
-		return err
-	}
-	return t.book.restate(p, t.book.head.control, func(r *revision) error {
-		t.book.differ.units(r, everyUnit, t.count)
-		return nil
+	return t.book.restate(p, t.book.head.control, func(r *revision) error { return t.revise(r, store, t.count) })
+}
+
+// revise visits the units that differ, and updates the experience in the trial's own store.
+func (t *trial) revise(r *revision, store state.Store, visit func(*unitChange)) error {
+	delta := r.reckoned
+	t.book.differ.units(r, everyUnit, func(c *unitChange) {
+		delta.addUnit(r.credibility, c)
+		visit(c)
 	})
+	delta.addClaims(r.credibility, r)
+	_, err := delta.apply(store, r.reckoned != nil)
+	return err
 }
 
 func (t *trial) count(c *unitChange) {
@@ -220,6 +237,10 @@ func (t *trial) snapshot(p *state.Policy, store state.Store) (s *Snapshot, err e
 	s.Tally.Add(&t.vehicles, 1)
 	if s.Own, err = t.own(p, store, t.Day); s.Own != nil {
 		s.Tally.AddInterval(s.Own, 1)
+		if t.book.rules().credibility[s.Own.Product] != nil {
+			s.Experience = new(schemas.Experience)
+			*s.Experience, err = readExperience(store, s.Own.Product)
+		}
 	}
 	s.Tally.prune()
 	return s, err

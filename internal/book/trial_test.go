@@ -20,6 +20,9 @@ func TestQuoteEqualsSendingItsEventsAndChangesNothing(t *testing.T) {
 		if random.IntN(2) == 0 {
 			story = withHistory(story)
 		}
+		if random.IntN(2) == 0 {
+			story = withExperience(story)
+		}
 		events := parseAll(story.Events)
 		random.Shuffle(len(events), func(i, j int) { events[i], events[j] = events[j], events[i] })
 		quoted, twin := newRun(), newRun()

@@ -57,7 +57,7 @@ type OneAlert struct {
 func (c *OneAlert) path() string { return "/v1/alerts/" + url.PathEscape(c.ID) }
 
 var alertView = view{func(alert render.Value) *render.Table {
-	return render.AlertsGrid(render.Value{Names: []string{"alerts"}, Items: []render.Value{{Items: []render.Value{alert}}}})
+	return render.AlertsGrid(render.ListOf("alerts", alert))
 }, (*render.Page).Alert}
 
 // AlertShow is GET /v1/alerts/{id}.

@@ -30,6 +30,8 @@ type Commands struct {
 	Monitors Monitors `cmd:"" group:"Watch" help:"List the monitors in force."`
 	Backtest Backtest `cmd:"" group:"Watch" help:"List the alerts that a monitor would have raised."`
 
+	Experience Experience `cmd:"" group:"Underwrite" help:"Estimate, approve and list the credibility parameters of the live book."`
+
 	Rejects   Rejects   `cmd:"" group:"Check" help:"List the inputs that were refused."`
 	Conflicts Conflicts `cmd:"" group:"Check" help:"List the events that have several contents at one recorded_at."`
 	Status    Status    `cmd:"" group:"Check" help:"Show how fresh the answers are."`
@@ -38,6 +40,9 @@ type Commands struct {
 	Tariff   Tariff   `cmd:"" group:"Work with files" help:"Check, list, show and compare tariffs."`
 	Price    Price    `cmd:"" group:"Work with files" help:"Price a table with a tariff, with no server."`
 	Simulate Simulate `cmd:"" group:"Work with files" help:"Write the events of a simulated book."`
+
+	Credibility Credibility `cmd:"" group:"Work with files" help:"Rate policies on their own claims, from tables of weights and claims."`
+	Tail        Tail        `cmd:"" group:"Work with files" help:"Fit the large claims of a table, and help choose their threshold."`
 }
 
 // Remote are the flags of a command that calls a server.

@@ -107,13 +107,17 @@ func (d *demo) play(ctx context.Context) error {
 		return err
 	}
 	fmt.Printf("%s priced and stored in %.1f s.\n", render.Count(sent, "event"), time.Since(start).Seconds())
+	// A very small book may have no fleet claim to estimate from, and is a demo all the same.
+	if _, err := d.server.Post(ctx, estimatesPath, client.Waiting(), "application/json", []byte(`{"product": "fleet", "years": 3, "approve": true}`)); err != nil {
+		warn("the fleets are not rated on experience: %v", err)
+	}
 
 	today, remote := schemas.DateOf(d.clock), Remote{Server: d.server.URL, Output: Output{Format: "table"}}
 	for _, section := range []struct {
 		title  string
 		report Report
 	}{
-		{"In force today, by product", Report{By: []string{"product"}}},
+		{"In force today, by product; fleets are also rated on their own claims", Report{By: []string{"product"}}},
 		{"Earned over the last twelve months, by product and activity", Report{From: today.AddYears(-1), To: today, By: []string{"product", "activity"}}},
 	} {
 		fmt.Printf("\n%s\n\n", section.title)

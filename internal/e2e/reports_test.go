@@ -84,7 +84,8 @@ func TestAnswersMatchTheOpenAPIDocument(t *testing.T) {
 	if err := compiler.AddResource("openapi.json", document); err != nil {
 		t.Fatal(err)
 	}
-	checked := map[string]bool{"/v1/monitors/{name}": true} // it answers as /v1/monitors does
+	checked := map[string]bool{"/v1/monitors/{name}": true, "/v1/credibility/products/{product}": true} // these answer as their lists do
+	estimate := fmt.Sprint("/v1/credibility/estimates/", decode[struct{ Number int }](t, d.OK("/v1/credibility/estimates", []byte(`{"product":"van"}`))).Number)
 	alert := "/v1/alerts/" + awaitAlert(t, d, "source_silent").ID
 	// Publishing a tariff again gives another number for the same one.
 	again := decode[struct{ Number int }](t, d.OK("/v1/tariffs?wait=true", acceptanceCase("small").Tariffs[0]))
@@ -102,6 +103,8 @@ func TestAnswersMatchTheOpenAPIDocument(t *testing.T) {
 		{"/v1/alerts/{id}/unsilence", alert + "/unsilence", "{}"},
 		{"/v1/monitors", "", "{monitor: m, product: van}"},
 		{"/v1/backtests", "", `{"product":"van","from":"2024-01-01","to":"2025-01-01","signals":["ap_tp_floor"]}`},
+		{"/v1/credibility/estimates", "", ""}, {"/v1/credibility/estimates/{number}", estimate, ""},
+		{"/v1/credibility/estimates/{number}/approve", estimate + "/approve?wait=true", " "}, {"/v1/policies/{id}", "/v1/policies/P1?on=2024-06-01", ""},
 		{"/v1/events", "", "{}"},
 		{"/v1/rejects", "", `[{"source":"f","record":"x"}]`},
 		{"/v1/tariffs", "", "{product: x, valid_from: 2024-01-01, covers: {a: {loss_ratio: 1}}}"},

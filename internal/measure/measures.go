@@ -100,7 +100,10 @@ var InForce = slices.Concat([]*Measure{
 	count(Policies, "Policies with at least one unit."),
 	count(Units, "Policies and fleet vehicles that hold a cover."),
 	count(UnratedUnits, "Policies and fleet vehicles on risk that hold no cover."),
-}, headline, indicators)
+}, headline, []*Measure{
+	amount("experience_technical_price", of(TechnicalPrice, ExperienceAdjustment), "The technical price with each policy's experience factor."),
+	ratio("experience_ap_tp", priced, of(TechnicalPrice, ExperienceAdjustment), "Priced premium over the experience-rated technical price."),
+}, indicators)
 
 // Earned are the measures of the book over a period.
 var Earned = slices.Concat([]*Measure{

@@ -101,12 +101,13 @@ func (p *Plan) Figures(sums []Exact) Figures {
 	return figures
 }
 
-var policyPlan = NewPlan(InForce, append([]Sum{Policies, Units, UnratedUnits, Shortfall}, CoverSums[:]...)...)
+var policyPlan = NewPlan(InForce, append([]Sum{Policies, Units, UnratedUnits, Shortfall, ExperienceAdjustment}, CoverSums[:]...)...)
 
-// OfPolicy are the in-force figures of one policy, or of one of its covers.
-func OfPolicy(units, unratedUnits int64, amounts *schemas.Amounts) Figures {
+// OfPolicy are the in-force figures of one policy, or of one of its covers. Its experience may be nil.
+func OfPolicy(units, unratedUnits int64, amounts *schemas.Amounts, rated *schemas.Experience) Figures {
 	shortfall := max(amounts.TechnicalPrice-amounts.Premium+amounts.UnpricedPremium, 0)
-	sums := append(make([]Exact, 0, 4+len(CoverSums)), Exact{Whole: min(units, 1)}, Exact{Whole: units}, Exact{Whole: unratedUnits}, Exact{Whole: int64(shortfall)})
+	sums := append(make([]Exact, 0, 5+len(CoverSums)), Exact{Whole: min(units, 1)}, Exact{Whole: units}, Exact{Whole: unratedUnits}, Exact{Whole: int64(shortfall)},
+		Exact{Whole: int64(rated.Adjustment(amounts.LossDrivenPrice))})
 	for _, field := range CoverFields(amounts) {
 		sums = append(sums, Exact{Whole: *field})
 	}

@@ -14,6 +14,8 @@ const (
 	UnratedUnits Sum = "unrated_units"
 	// Shortfall is the technical price above the premium, policy by policy.
 	Shortfall Sum = "shortfall"
+	// ExperienceAdjustment is what experience factors add to the technical price, policy by policy.
+	ExperienceAdjustment Sum = "experience_adjustment"
 
 	Claims            Sum = "claims"
 	FlaggedClaims     Sum = "flagged_claims"
@@ -43,13 +45,14 @@ const (
 	expectedReinsurance Sum = "expected_reinsurance"
 	riskCapital         Sum = "risk_capital"
 	profitOnCapital     Sum = "profit_on_capital"
+	LossDrivenPrice     Sum = "loss_driven_price"
 )
 
 // CoverSums are the sums of covers' amounts, in the order of [CoverFields].
 var CoverSums = [...]Sum{
 	nanoclaims, Premium, listPremium, UnpricedPremium, unpricedListPremium, unmodelledPremium, TechnicalPrice, expectedLoss,
 	claimsHandling, fixedCosts, commission, expenses, reinsurance, capitalCharge, investmentIncome,
-	expectedExpenses, expectedReinsurance, riskCapital, profitOnCapital,
+	expectedExpenses, expectedReinsurance, riskCapital, profitOnCapital, LossDrivenPrice,
 }
 
 // CoverFields are the fields of a in the order of [CoverSums].
@@ -60,7 +63,7 @@ func CoverFields(a *schemas.Amounts) [len(CoverSums)]*int64 {
 		cents(&a.UnmodelledPremium), cents(&a.TechnicalPrice), cents(&a.ExpectedLoss),
 		cents(&a.ClaimsHandling), cents(&a.FixedCosts), cents(&a.Commission), cents(&a.Expenses), cents(&a.Reinsurance),
 		cents(&a.CapitalCharge), cents(&a.InvestmentIncome),
-		cents(&a.ExpectedExpenses), cents(&a.ExpectedReinsurance), cents(&a.RiskCapital), cents(&a.ProfitOnCapital),
+		cents(&a.ExpectedExpenses), cents(&a.ExpectedReinsurance), cents(&a.RiskCapital), cents(&a.ProfitOnCapital), cents(&a.LossDrivenPrice),
 	}
 }
 

@@ -65,6 +65,10 @@ const (
 	KindLayout = "layout"
 	// KindTariff holds a tariff's source.
 	KindTariff = "tariff"
+	// KindCredibility holds credibility parameters that are in force, and
+	// KindEstimate some that are proposed.
+	KindCredibility = "credibility"
+	KindEstimate    = "estimate"
 	// KindMonitor holds a monitor's source.
 	KindMonitor = "monitor"
 	// KindAlert holds an alert as it stands after it opened, resolved or was acted on.
@@ -82,7 +86,7 @@ type Control struct {
 // ForPricers is the publication as it is relayed: pricers are told of every
 // number, and get the body only of what they need.
 func (c Control) ForPricers() Control {
-	if c.Kind != KindTariff {
+	if c.Kind != KindTariff && c.Kind != KindCredibility {
 		return Control{}
 	}
 	return c

@@ -20,6 +20,7 @@ import (
 	"github.com/vigie-pricing/vigie/internal/alerts"
 	"github.com/vigie-pricing/vigie/internal/api"
 	"github.com/vigie-pricing/vigie/internal/cluster"
+	"github.com/vigie-pricing/vigie/internal/estimator"
 	"github.com/vigie-pricing/vigie/internal/ingest"
 	"github.com/vigie-pricing/vigie/internal/monitor"
 	"github.com/vigie-pricing/vigie/internal/pricer"
@@ -194,6 +195,7 @@ func (p *process) addMonitor(dsn string, delivery alerts.Config) error {
 	p.parts.Intake, p.parts.Owners = p.intake(), &cluster.Owners{Cluster: p.cluster}
 	p.parts.Monitor = &monitor.Service{Cluster: p.cluster, Warehouse: store, Metrics: p.metrics, Log: p.log, AwaitPricers: p.parts.Pricer != nil}
 	p.parts.Alerts = &alerts.Service{Config: delivery, Monitor: p.parts.Monitor, Log: p.log}
-	p.workers = append(p.workers, p.parts.Monitor, p.parts.Alerts)
+	p.parts.Estimator = &estimator.Service{Monitor: p.parts.Monitor, Log: p.log}
+	p.workers = append(p.workers, p.parts.Monitor, p.parts.Alerts, p.parts.Estimator)
 	return nil
 }

@@ -145,7 +145,11 @@ func (r *Rater) fill(a *schemas.Amounts, held *schemas.Cover, l *loss) bool {
 		if !inRange(price) {
 			return false
 		}
-		a.TechnicalPrice, a.ExpectedLoss = toCents(price), toCents(expectedLoss)
+		driven := expectedLoss * (1 + rates[claimsHandling])
+		if !r.tariff.Additive {
+			driven /= 1 - rates.variable()
+		}
+		a.TechnicalPrice, a.ExpectedLoss, a.LossDrivenPrice = toCents(price), toCents(expectedLoss), toCents(driven)
 		a.ExpectedNanoclaims = int64(math.Round(l.claims * 1e9))
 		splitParts(a, expectedLoss, [...]float64{
 			handling, fixedCosts, rates[commission] * base, rates[expenses] * base,

@@ -49,7 +49,7 @@ covers: {c: {components: {a: {frequency: {base: 1}, severity: {base: %d}}}}}
 }
 
 func figures(t *tariff.Tariff, premium schemas.Cents) measure.Figures {
-	return measure.OfPolicy(1, 0, &prices(t, risk(), held("c", premium, 1000_00))[0].Amounts)
+	return measure.OfPolicy(1, 0, &prices(t, risk(), held("c", premium, 1000_00))[0].Amounts, nil)
 }
 
 // Worked by hand for a loss of 400, a premium of 800 and a list premium of 1,000.
@@ -109,9 +109,9 @@ func TestRatiosAreQuotientsOfSums(t *testing.T) {
 		amounts := &prices(shop("additive", c.loss), risk(), held("c", c.premium, c.premium))[0].Amounts
 		equal(t, "technical price", amounts.TechnicalPrice, c.price)
 		total.Add(amounts, c.times)
-		shortfall += c.times * measure.OfPolicy(1, 0, amounts).Get("shortfall").Whole
+		shortfall += c.times * measure.OfPolicy(1, 0, amounts, nil).Get("shortfall").Whole
 	}
-	near(t, "AP/TP", measure.OfPolicy(7, 0, &total).Get("ap_tp").Real, 1.004332, 1e-6)
+	near(t, "AP/TP", measure.OfPolicy(7, 0, &total, nil).Get("ap_tp").Real, 1.004332, 1e-6)
 	near(t, "leakage", float64(shortfall)/float64(total.Premium), 0.082745, 1e-6)
 }
 
@@ -134,7 +134,7 @@ func TestRatiosOfABookWithoutItsWorstBands(t *testing.T) {
 		for _, band := range bands[c.from:c.to] {
 			total.Add(&schemas.Amounts{TechnicalPrice: band[0], Premium: band[1]}, 100)
 		}
-		f := measure.OfPolicy(1, 0, &total)
+		f := measure.OfPolicy(1, 0, &total, nil)
 		near(t, "AP/TP", f.Get("ap_tp").Real, c.apTP, 5e-5)
 		near(t, "reference combined ratio", f.Get("reference_combined_ratio").Real, c.combined, 5e-5)
 		equal(t, "technical result", f.Get("technical_result_after_discounts").Whole, 100*c.result)

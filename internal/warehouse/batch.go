@@ -51,7 +51,7 @@ func (w *Warehouse) Write(ctx context.Context, storeID string, b *Batch) error {
 	group, groupCtx := errgroup.WithContext(ctx)
 	for table, fill := range map[string]func(*inserter){
 		"interval_history": b.intervals, "claim_history": b.claims, "listings": b.listings,
-		"conflicts": b.conflicts, "rejects": b.rejects, "publications": b.publications, "activity": b.activity,
+		"conflicts": b.conflicts, "rejects": b.rejects, "publications": b.publications, "activity": b.activity, "experience": b.experience,
 	} {
 		group.Go(func() error { return w.insert(groupCtx, table, fill) })
 	}

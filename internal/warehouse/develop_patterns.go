@@ -21,8 +21,8 @@ const fewestClaims = 50
 // neither name of the book.
 type pool struct{ product, cover string }
 
-// experience is what a pool's claims have done.
-type experience struct {
+// poolHistory is what a pool's claims have done.
+type poolHistory struct {
 	counts, costs development.Movements
 	claims        int64
 	// cents and squares sum the claims that cost more than nothing.
@@ -49,7 +49,7 @@ func (w *Warehouse) fitPatterns(ctx context.Context, o Observation, knownAt time
 		return nil, err
 	}
 	// Rows come in order, and so do the pools.
-	pools, experiences := []pool{{}}, map[pool]*experience{{}: {}}
+	pools, histories := []pool{{}}, map[pool]*poolHistory{{}: {}}
 	err = w.each(ctx, movementsSQL(asOf, knownAt), func(rows driver.Rows) error {
 		var own pool
 		var standing bool
@@ -59,10 +59,10 @@ func (w *Warehouse) fitPatterns(ctx context.Context, o Observation, knownAt time
 			return err
 		}
 		for _, p := range slices.Compact([]pool{{}, {product: own.product}, own}) {
-			if experiences[p] == nil {
-				pools, experiences[p] = append(pools, p), new(experience)
+			if histories[p] == nil {
+				pools, histories[p] = append(pools, p), new(poolHistory)
 			}
-			if e := experiences[p]; standing {
+			if e := histories[p]; standing {
 				e.counts.AddStanding(int(ageDays), claims)
 				e.costs.AddStanding(int(ageDays), cents)
 				e.claims += claims
@@ -77,7 +77,7 @@ func (w *Warehouse) fitPatterns(ctx context.Context, o Observation, knownAt time
 	})
 	fitted := &patterns{asOf: asOf}
 	for _, p := range pools {
-		if e := experiences[p]; p == (pool{}) || e.claims >= fewestClaims {
+		if e := histories[p]; p == (pool{}) || e.claims >= fewestClaims {
 			fitted.pools = append(fitted.pools, e.fit(p))
 		}
 	}
@@ -85,7 +85,7 @@ func (w *Warehouse) fitPatterns(ctx context.Context, o Observation, knownAt time
 }
 
 // fit takes too few claims to be known in full on the day they occur.
-func (e *experience) fit(p pool) poolPatterns {
+func (e *poolHistory) fit(p pool) poolPatterns {
 	fitted := poolPatterns{pool: p}
 	if e.claims > 0 {
 		fitted.sizeCents = new(big.Int).Quo(&e.squares, &e.cents).Int64()

@@ -118,7 +118,7 @@ func (w *Warehouse) Report(ctx context.Context, q *Query) (*Report, error) {
 // addsUp is false of what may count in several rows, or in none.
 func (q *Query) addsUp(sum measure.Sum) bool {
 	switch sum {
-	case measure.Policies, measure.Shortfall, measure.UncoveredClaims, measure.UncoveredIncurred:
+	case measure.Policies, measure.Shortfall, measure.ExperienceAdjustment, measure.UncoveredClaims, measure.UncoveredIncurred:
 		return false
 	case measure.Units, measure.UnratedUnits:
 		return !slices.ContainsFunc(q.By, ofCover)

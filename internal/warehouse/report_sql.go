@@ -31,6 +31,8 @@ var claimSums = map[measure.Sum]string{
 var policySums = map[measure.Sum]string{
 	measure.Policies:  "countIf(p_units > 0)",
 	measure.Shortfall: "sum(greatest(p_shortfall, 0))",
+	// Rounded half away from zero, as one policy's is.
+	measure.ExperienceAdjustment: "sum(intDiv(p_adjustment + if(p_adjustment < 0, -500000, 500000), 1000000))",
 }
 
 // unitSums are those that simply add up over units.

@@ -39,7 +39,7 @@ func (s *statement) unitRows(sums []measure.Sum, dated bool) string {
 	if !dated {
 		days = fmt.Sprintf("0 AS first_day, toInt32(least(valid_to, %s)) - toInt32(greatest(valid_from, %s)) AS end_day", to, from)
 	}
-	return fmt.Sprintf("SELECT %s%s, policy_id, year_days, %s %s", s.selectKeys(not(ofCalendar)), columns, days, source)
+	return fmt.Sprintf("SELECT %s%s, policy_id, product, year_days, %s %s", s.selectKeys(not(ofCalendar)), columns, days, source)
 }
 
 // coverJoin unfolds a unit's covers. nth numbers those that land in one row, so
@@ -127,6 +127,10 @@ func (s *statement) policyBranch() string {
 		sums = append(sums, measure.TechnicalPrice, measure.Premium, measure.UnpricedPremium)
 		shortfall = "sum((u_technical_price - u_premium + u_unpriced_premium) * weight)"
 	}
-	return s.branch(policySums, fmt.Sprintf("SELECT %[1]smax(u_units) AS p_units, %s AS p_shortfall FROM (%s) GROUP BY %[1]spolicy_id",
-		s.keys(), shortfall, s.weighed(s.units(sums))))
+	rated, adjustment := "", "0"
+	if slices.Contains(s.sums, measure.ExperienceAdjustment) {
+		sums, rated, adjustment = append(sums, measure.LossDrivenPrice), s.experienceJoin(), "sum(toInt128(u_loss_driven_price) * excess)"
+	}
+	return s.branch(policySums, fmt.Sprintf("SELECT %[1]smax(u_units) AS p_units, %s AS p_shortfall, %s AS p_adjustment FROM (%s) AS held %s GROUP BY %[1]spolicy_id",
+		s.keys(), shortfall, adjustment, s.weighed(s.units(sums)), rated))
 }

@@ -28,6 +28,9 @@ func Figure(name string, v Value) string {
 
 // Label is a measure's name for people.
 func Label(name string) string {
+	if rest, rated := strings.CutPrefix(name, "experience_"); rated {
+		return "experience " + strings.Replace(Label(rest), "technical price", "TP", 1)
+	}
 	if name == "ultimate_loss_ratio" {
 		return "ultimate LR" // in full it would push an earned report off the screen
 	}
@@ -45,7 +48,7 @@ func measuresOf(v Value) []string {
 // main measures fit a screen, and noted ones go in the notes under a report.
 var (
 	main = []string{
-		"policies", "units", "exposure", "premium", "technical_price", "ap_tp", "expected_loss_ratio", "claims", "incurred", "loss_ratio",
+		"policies", "units", "exposure", "premium", "technical_price", "ap_tp", "experience_technical_price", "experience_ap_tp", "expected_loss_ratio", "claims", "incurred", "loss_ratio",
 		"ultimate_loss_ratio", "unpriced_premium", "unrated_units",
 	}
 	noted = []string{"uncovered_claims", "uncovered_incurred", "flagged_claims"}
@@ -64,6 +67,9 @@ func Shown(earned bool) []string {
 func mainMeasures(total Value, hidden ...string) []string {
 	return slices.DeleteFunc(slices.Clone(main), func(name string) bool {
 		v := total.Get(name)
+		if strings.HasPrefix(name, "experience_") && total.Get("experience_technical_price").Text == total.Get("technical_price").Text {
+			return true
+		}
 		return !slices.Contains(total.Names, name) || slices.Contains(hidden, name) || strings.HasPrefix(name, "un") && name != "units" && isZero(v)
 	})
 }

@@ -37,8 +37,9 @@ func (p *Page) Policy(policy Value) {
 	if len(pairs) > 0 {
 		p.Line("%s", strings.Join(pairs, "  "))
 	}
-	measures := slices.Insert(mainMeasures(policy, "policies"), 2, "list_premium")
+	measures := slices.Insert(mainMeasures(policy, "policies", "experience_technical_price", "experience_ap_tp"), 2, "list_premium")
 	p.Table(readableGrid([]string{"cover"}, append(coversOf(policy), Group{[]string{"total"}, policy}), append(measures, "expected_combined_ratio")))
+	p.rating(policy)
 }
 
 // Unpriced adds the reason for each cover of an explanation that has no price.

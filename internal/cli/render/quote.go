@@ -62,6 +62,10 @@ func (p *Page) Quote(quote Value) {
 			Signed(advice.Get("pro_rata_premium").Text), Signed(advice.Get("pro_rata_technical_price").Text), advice.Get("verdict").Text)
 	})
 	p.Table(t)
+	if quote.Get("basis").Text == "experience" {
+		p.rating(quote.Get("after"))
+		p.Line("As this is a renewal, the targets and verdicts rest on that price.")
+	}
 	if renewal := quote.Get("renewal"); !renewal.Null() {
 		p.waterfall(renewal, "expiring", "renewed")
 		if quote.Get("before", "in_force").Text != "true" {

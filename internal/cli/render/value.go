@@ -91,3 +91,8 @@ func (v Value) Unlike(other Value) Value {
 	}
 	return unlike
 }
+
+// ListOf is an object that lists one item under a name.
+func ListOf(name string, item Value) Value {
+	return Value{Kind: jx.Object, Names: []string{name}, Items: []Value{{Kind: jx.Array, Items: []Value{item}}}}
+}

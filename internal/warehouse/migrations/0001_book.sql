@@ -61,7 +61,8 @@ CREATE TABLE IF NOT EXISTS interval_history (
     expected_expenses Array(Int64),
     expected_reinsurance Array(Int64),
     risk_capital Array(Int64),
-    profit_on_capital Array(Int64)
+    profit_on_capital Array(Int64),
+    loss_driven_price Array(Int64)
 ) ENGINE = ReplacingMergeTree ORDER BY (policy_id, unit, valid_from, valid_to, version)
 SETTINGS index_granularity = 2048, min_bytes_for_wide_part = 200000000, merge_selector_base = 16;
 

@@ -18,15 +18,18 @@ import (
 	"github.com/vigie-pricing/vigie/internal/client"
 	"github.com/vigie-pricing/vigie/internal/drift"
 	"github.com/vigie-pricing/vigie/internal/embedded"
+	"github.com/vigie-pricing/vigie/internal/estimator"
+	"github.com/vigie-pricing/vigie/internal/experience"
 	"github.com/vigie-pricing/vigie/internal/simulate"
 	"github.com/vigie-pricing/vigie/internal/tariff"
 	"github.com/vigie-pricing/vigie/internal/warehouse"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
-type alertBench struct {
+type monitorBench struct {
 	Bin      string `default:"bin" help:"The folder of the built programs."`
 	Policies int    `default:"1000000"`
+	Years    int    `default:"2" help:"Of history; credibility needs two."`
 	Segments int    `default:"10000" help:"About how many, over the three products."`
 }
 
@@ -37,7 +40,7 @@ const (
 	districtAttribute = "district"
 )
 
-func (b *alertBench) Run(ctx context.Context) (err error) {
+func (b *monitorBench) Run(ctx context.Context) (err error) {
 	dir, err := os.MkdirTemp("", "vigie-bench-")
 	if err != nil {
 		return err
@@ -57,11 +60,32 @@ func (b *alertBench) Run(ctx context.Context) (err error) {
 		return err
 	}
 	defer store.Close()
-	return b.timeDays(ctx, store)
+	if err := b.timeDays(ctx, store); err != nil {
+		return err
+	}
+	return timeEstimates(ctx, store)
 }
 
-// load sends a year of history through vigie up, and stops it.
-func (b *alertBench) load(ctx context.Context, dir, dsn string) error {
+// timeEstimates estimates every product's credibility parameters, with the default settings.
+func timeEstimates(ctx context.Context, store *warehouse.Warehouse) error {
+	start, policies, claims := time.Now(), 0, 0
+	for _, file := range simulate.Tariffs() {
+		t, err := tariff.Parse(file.Text, nil)
+		if err != nil {
+			return err
+		}
+		estimate, err := estimator.Fit(ctx, store, estimator.EstimateRequest{Settings: experience.Settings{Product: t.Product}}, t.Covers())
+		if err != nil {
+			return err
+		}
+		policies, claims = policies+estimate.Policies, claims+estimate.Claims
+	}
+	fmt.Printf("Credibility of the three products, from %s policies and %s: %.2f s\n", thousands(float64(policies)), render.Count(claims, "claim"), time.Since(start).Seconds())
+	return nil
+}
+
+// load sends the history through vigie up, and stops it.
+func (b *monitorBench) load(ctx context.Context, dir, dsn string) error {
 	command := exec.CommandContext(ctx, filepath.Join(b.Bin, "vigie"), "up", "--data", dir, "--listen", "127.0.0.1:0", "--log-level", "warn")
 	command.Env = append(os.Environ(), "VIGIE_CLICKHOUSE="+dsn)
 	output, err := command.StdoutPipe()
@@ -83,7 +107,7 @@ func (b *alertBench) load(ctx context.Context, dir, dsn string) error {
 			return err
 		}
 	}
-	book, err := simulation(b.Policies, 1)
+	book, err := simulation(b.Policies, b.Years)
 	if err != nil {
 		return err
 	}
@@ -108,7 +132,7 @@ func (b *alertBench) load(ctx context.Context, dir, dsn string) error {
 
 // timeDays does for each product what the monitor does each day: restore the
 // detector, read the day, advance, and save.
-func (b *alertBench) timeDays(ctx context.Context, store *warehouse.Warehouse) error {
+func (b *monitorBench) timeDays(ctx context.Context, store *warehouse.Warehouse) error {
 	first := lastDay - timedDays
 	elapsed, segments := make([]time.Duration, timedDays), 0
 	for _, product := range []string{"van", "fleet", "shop"} {
