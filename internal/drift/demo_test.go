@@ -1,3 +1,6 @@
+// Pricing the book takes a minute under the race detector, in one goroutine.
+//go:build !race
+
 package drift_test
 
 import (

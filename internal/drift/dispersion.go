@@ -9,7 +9,7 @@ const (
 	clustering = 0.2
 	// tailMargin widens the measured excess, as shocks have longer tails than the
 	// tempered likelihood supposes.
-	tailMargin = 1.25
+	tailMargin = 1.5
 	// Until the longest blocks have been compared, variance is taken to be up to
 	// firstCaution more than measured.
 	firstCaution, cautionDays = 1.0, 168
