@@ -34,7 +34,8 @@ type monitorBench struct {
 }
 
 const (
-	warmUpDays = 30
+	// A year fills the detectors' memory, which they must save and restore.
+	warmUpDays = 365
 	timedDays  = 3
 	// The book gets one more attribute, so that the number of segments can be chosen.
 	districtAttribute = "district"

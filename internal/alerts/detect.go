@@ -1,6 +1,7 @@
 package alerts
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/vigie-pricing/vigie/internal/drift"
 	"github.com/vigie-pricing/vigie/internal/retry"
+	"github.com/vigie-pricing/vigie/internal/tariff"
 	"github.com/vigie-pricing/vigie/internal/warehouse"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -144,7 +146,10 @@ func (s *Service) pass(ctx context.Context, extents map[string]*warehouse.Extent
 // restore gives the saved detector, or a new one if the monitor has changed or
 // history has been loaded since.
 func (s *Service) restore(ctx context.Context, watch Watch, extent *warehouse.Extent) (*drift.Detector, *warehouse.SavedDetector, error) {
-	definition, err := json.Marshal(watch.Monitor)
+	// A new floor, which may come with any tariff, holds from now on and judges no past day again.
+	defined := *watch.Monitor
+	defined.Thresholds.APTPFloor = 0
+	definition, err := json.Marshal(&defined)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -153,6 +158,7 @@ func (s *Service) restore(ctx context.Context, watch Watch, extent *warehouse.Ex
 	if saved != nil && saved.Definition == string(definition) && alike(saved.Volume, extent.Before(saved.CountedBefore)) {
 		detector := new(drift.Detector)
 		if err = detector.UnmarshalBinary(saved.State); err == nil {
+			detector.SetFloor(cmp.Or(watch.Thresholds.APTPFloor, tariff.DefaultBounds.Floor))
 			return detector, saved, nil
 		}
 		s.Log.Warn("a detector's state cannot be read; going through the history again", "monitor", watch.Name, "error", err)
