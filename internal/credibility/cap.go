@@ -15,7 +15,7 @@ const (
 
 // ChooseCap applies a rule to a book. The cap is 0, which is none, where the
 // rule finds no cap best, and where no claim is above zero.
-func ChooseCap(d *Data, r CapRule) (cap float64, err error) {
+func ChooseCap(d *Data, r CapRule) (limit float64, err error) {
 	if err := r.check(); err != nil {
 		return 0, err
 	}
@@ -76,16 +76,18 @@ func threeDigits(x float64) float64 {
 }
 
 // leastError finds, for each weight, the cap that explains most of the variance
-// between policies: (tau_XZ^2 / tau2_Z) alpha.
+// between policies: (tau_XZ^2 / tau2_Z) alpha. Where tau_XZ is only assumed, that
+// would reward any cap that spreads policies, whatever it says of their gross
+// cost. The general form, tau_XZ (2 measured - tau_XZ) alpha / tau2_Z, does not.
 func (b *book) leastError(grid, weights []float64) []float64 {
-	caps, best := make([]float64, len(weights)), make([]float64, len(weights))
+	caps, best := make([]float64, len(weights)), slices.Repeat([]float64{math.Inf(-1)}, len(weights))
 	for step, m := range grid {
-		s, _ := b.estimate(m)
+		s := b.estimate(m)
 		if s.Tau2Z <= 0 {
 			continue
 		}
 		for i, w := range weights {
-			if gain := s.TauXZ * s.TauXZ / s.Tau2Z * alpha(w, s.Sigma2Z, s.Tau2Z); gain > best[i] {
+			if gain := s.TauXZ * (2*s.measuredXZ - s.TauXZ) / s.Tau2Z * alpha(w, s.Sigma2Z, s.Tau2Z); gain > best[i] {
 				best[i] = gain
 				if step > 0 {
 					caps[i] = m
@@ -96,8 +98,8 @@ func (b *book) leastError(grid, weights []float64) []float64 {
 	return caps
 }
 
-func (b *book) meanAlpha(cap float64) float64 {
-	s, _ := b.estimate(cap)
+func (b *book) meanAlpha(limit float64) float64 {
+	s := b.estimate(limit)
 	total := 0.0
 	for i := range b.policies {
 		total += alpha(b.policies[i].weight, s.Sigma2Z, s.Tau2Z)
@@ -120,7 +122,8 @@ func (b *book) capForCredibility(grid []float64, floor float64) (float64, error)
 			m := threeDigits((low + high) / 2)
 			if m <= low {
 				break
-			} else if b.meanAlpha(m) >= floor {
+			}
+			if b.meanAlpha(m) >= floor {
 				low = m
 			} else {
 				high = m

@@ -153,15 +153,15 @@ func (b *book) sortClaims(d *Data) []int {
 }
 
 // Capped is the part of an amount that counts in a policy's history. A cap of 0 is none.
-func Capped(amount, cap float64) float64 {
-	if cap > 0 && amount > cap {
-		return cap
+func Capped(amount, limit float64) float64 {
+	if limit > 0 && amount > limit {
+		return limit
 	}
 	return amount
 }
 
 // applyCap sets every z.
-func (b *book) applyCap(cap float64) {
+func (b *book) applyCap(limit float64) {
 	at, claim := 0, 0
 	for i := range b.policies {
 		p, total := &b.policies[i], 0.0
@@ -171,7 +171,7 @@ func (b *book) applyCap(cap float64) {
 		for ; at < p.end; at++ {
 			c, cost := &b.cells[at], 0.0
 			for ; claim < c.end; claim++ {
-				cost += Capped(b.amounts[claim], cap)
+				cost += Capped(b.amounts[claim], limit)
 			}
 			c.z = cost / c.weight
 			total += cost

@@ -7,12 +7,12 @@ import (
 )
 
 // Estimate gives the unbiased estimators of Bühlmann and Straub for unequal
-// histories, with each claim capped at cap; 0 is none. Where the data cannot
+// histories, with each claim capped at limit; 0 is none. Where the data cannot
 // tell policies apart, the structure gives all of them the collective, and a
 // warning says why. Claims on a period of zero weight are left out.
-func Estimate(d *Data, cap float64) (s Structure, warnings []string, err error) {
-	if cap < 0 || !finite(cap) {
-		return s, nil, fmt.Errorf("the cap %v is not an amount of zero or more", cap)
+func Estimate(d *Data, limit float64) (s Structure, warnings []string, err error) {
+	if limit < 0 || !finite(limit) {
+		return s, nil, fmt.Errorf("the cap %v is not an amount of zero or more", limit)
 	}
 	b, err := arrange(d)
 	if err != nil {
@@ -21,14 +21,15 @@ func Estimate(d *Data, cap float64) (s Structure, warnings []string, err error) 
 	if b.strays > 0 {
 		warnings = append(warnings, fmt.Sprintf("claims on a period of zero weight are left out: %d, costing %.2f", b.strays, b.strayCost))
 	}
-	s, correction := b.estimate(cap)
+	f := b.estimate(limit)
+	s = f.Structure
 	for _, x := range []float64{s.MuX, s.MuZ, s.Sigma2X, s.Sigma2Z, s.Tau2X, s.Tau2Z, s.TauXZ} {
 		if !finite(x) {
 			return Structure{}, nil, errors.New("the variances overflow: some amount is far too large for its weight")
 		}
 	}
-	if correction != "" {
-		warnings = append(warnings, correction)
+	if f.correction != "" {
+		warnings = append(warnings, f.correction)
 	}
 	floored := 0
 	for _, p := range b.policies {
@@ -79,41 +80,49 @@ func (b *book) means(share func(weight float64) float64) (x, z float64) {
 	return x / total, z / total
 }
 
-// estimate also says how it corrected an inadmissible result, if it did.
-func (b *book) estimate(cap float64) (s Structure, correction string) {
+// fit is a structure with what was done to make it admissible.
+type fit struct {
+	Structure
+	correction string
+	measuredXZ float64 // differs from TauXZ where that is assumed, to pool in proportion
+}
+
+func (b *book) estimate(limit float64) fit {
+	var s Structure
 	const collective = ": every policy gets the collective price"
-	b.applyCap(cap)
+	b.applyCap(limit)
 	s.MuX, s.MuZ = b.means(func(w float64) float64 { return w })
 	switch {
 	case len(b.amounts) == 0:
-		return s, "there are no claims" + collective + ", which is zero"
+		return fit{s, "there are no claims" + collective + ", which is zero", 0}
 	case b.freedom == 0:
-		return s, "no policy has two periods, so chance cannot be told from risk" + collective
+		return fit{s, "no policy has two periods, so chance cannot be told from risk" + collective, 0}
 	}
 	within, between := b.scatter(s.MuX, s.MuZ)
 	freedom, others := float64(b.freedom), float64(len(b.policies)-1)
 	s.Sigma2X, s.Sigma2Z = within.xx/freedom, within.zz/freedom
 	if others == 0 {
-		return s, "there is one policy, and none to compare it with: it gets the collective price, which is its own mean"
+		return fit{s, "there is one policy, and none to compare it with: it gets the collective price, which is its own mean", 0}
 	}
 	tau := func(between, within float64) float64 { return (between - float64(others*(within/freedom))) / b.spread }
 	s.Tau2X, s.Tau2Z = tau(between.xx, within.xx), tau(between.zz, within.zz)
 	if s.Tau2Z <= 0 {
-		return s, "policies differ no more than chance explains (tau2_z is not above zero)" + collective
+		return fit{s, "policies differ no more than chance explains (tau2_z is not above zero)" + collective, 0}
 	}
 	_, s.MuZ = b.means(func(w float64) float64 { return alpha(w, s.Sigma2Z, s.Tau2Z) })
+	measured, correction := tau(between.xz, within.xz), ""
 	if s.Tau2X <= 0 {
 		if s.MuZ > 0 {
 			s.TauXZ = s.Tau2Z * s.MuX / s.MuZ
 		}
-		return s, "large claims swamp the uncapped data (tau2_x is not above zero): the excess is pooled in proportion to the capped price"
+		return fit{s, "large claims swamp the uncapped data (tau2_x is not above zero): the excess is pooled in proportion to the capped price", measured}
 	}
 	s.MuX, _ = b.means(func(w float64) float64 { return alpha(w, s.Sigma2X, s.Tau2X) })
-	s.TauXZ = tau(between.xz, within.xz)
+	s.TauXZ = measured
 	// The margin keeps rounding from passing for a correlation above one when the cap touches no claim.
 	if bound := math.Sqrt(s.Tau2X) * math.Sqrt(s.Tau2Z); math.Abs(s.TauXZ) > bound*(1+1e-12) {
 		correction = fmt.Sprintf("tau_xz implies a correlation of %.4g between capped and gross cost: it is clamped to %.0f", s.TauXZ/bound, math.Copysign(1, s.TauXZ))
 		s.TauXZ = math.Copysign(bound, s.TauXZ)
 	}
-	return s, correction
+	return fit{s, correction, s.TauXZ}
 }
