@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strconv"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/vigie-pricing/vigie/internal/credibility"
 	"github.com/vigie-pricing/vigie/internal/tables"
 )
@@ -37,6 +39,9 @@ func (c *Credibility) readBook() (*fileBook, error) {
 		return nil, fmt.Errorf("%s: %w", c.Weights, err)
 	} else if len(weights) == 0 {
 		return nil, fmt.Errorf("%s: there are no weights", c.Weights)
+	}
+	if endsInTotal(weights) {
+		return nil, fmt.Errorf("%s: line %d is the total of the others; remove it", c.Weights, weights[len(weights)-1].line)
 	}
 	claims, err := c.readRows(c.Claims, "amount")
 	if err != nil {
@@ -87,6 +92,18 @@ func (c *Credibility) readBook() (*fileBook, error) {
 	return book, nil
 }
 
+// endsInTotal spots a spreadsheet's last row: the sum of the others, under a policy and a period of its own.
+func endsInTotal(rows []bookRow) bool {
+	last, sum := rows[len(rows)-1], 0.0
+	for _, row := range rows[:len(rows)-1] {
+		if row.policy == last.policy || row.period == last.period {
+			return false
+		}
+		sum += row.value
+	}
+	return len(rows) > 2 && sum > 0 && math.Abs(last.value-sum) <= 1e-6*sum
+}
+
 // comparePeriodNames puts 9 before 10, and Q9 before Q10.
 func comparePeriodNames(a, b string) int {
 	x, errX := strconv.ParseFloat(a, 64)
@@ -116,7 +133,7 @@ func (c *Credibility) readRows(path, value string) ([]bookRow, error) {
 	}
 	read := make([]bookRow, len(rows))
 	for i, row := range rows {
-		r := bookRow{line: row.Line, policy: policy.cell(row), period: periods[period.cell(row)]}
+		r := bookRow{line: row.Line, policy: norm.NFC.String(policy.cell(row)), period: periods[period.cell(row)]}
 		if r.policy == "" || period.cell(row) == "" {
 			return nil, fmt.Errorf("line %d: the policy or the period is empty", row.Line)
 		} else if r.period == "" {
