@@ -74,6 +74,9 @@ func New(parts Parts) http.Handler {
 		s.registerAlerts()
 		s.registerMonitors()
 		s.registerCredibility()
+		s.registerStatement()
+		s.registerSegments()
+		s.registerOverrides()
 	}
 	if s.Owners != nil {
 		s.registerQuotes()

@@ -31,6 +31,9 @@ type Commands struct {
 	Backtest Backtest `cmd:"" group:"Watch" help:"List the alerts that a monitor would have raised."`
 
 	Experience Experience `cmd:"" group:"Underwrite" help:"Estimate, approve and list the credibility parameters of the live book."`
+	Statement  Statement  `cmd:"" group:"Underwrite" help:"Show how one policy's claims lead to its new premium."`
+	Segments   Segments   `cmd:"" group:"Underwrite" help:"Show credible actual to expected by segment, and propose a corrected tariff."`
+	Overrides  Overrides  `cmd:"" group:"Underwrite" help:"Show the underwriters' override budgets, accounts and outcomes."`
 
 	Rejects   Rejects   `cmd:"" group:"Check" help:"List the inputs that were refused."`
 	Conflicts Conflicts `cmd:"" group:"Check" help:"List the events that have several contents at one recorded_at."`
