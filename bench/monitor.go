@@ -102,7 +102,11 @@ func (b *monitorBench) load(ctx context.Context, dir, dsn string) error {
 	if err != nil {
 		return err
 	}
-	server := &client.Client{URL: strings.TrimSuffix(ready[strings.Index(ready, "http"):], ",")}
+	_, address, found := strings.Cut(strings.TrimSuffix(ready, ","), "http://")
+	if !found {
+		return fmt.Errorf("vigie up printed no address: %q", ready)
+	}
+	server := &client.Client{URL: "http://" + address}
 	for _, file := range simulate.Tariffs() {
 		if _, err := server.Publish(ctx, tariff.Source{Text: string(file.Text)}, true); err != nil {
 			return err
