@@ -14,6 +14,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/ClickHouse/clickhouse-go/v2"
+
 	"github.com/vigie-pricing/vigie/internal/cli/render"
 	"github.com/vigie-pricing/vigie/internal/client"
 	"github.com/vigie-pricing/vigie/internal/drift"
@@ -28,7 +30,8 @@ import (
 
 type monitorBench struct {
 	Bin      string `default:"bin" help:"The folder of the built programs."`
-	Policies int    `default:"1000000"`
+	Policies int    `default:"100000" help:"Those sent through vigie up."`
+	Copies   int    `default:"10" help:"How many times larger the book is then made, inside ClickHouse."`
 	Years    int    `default:"2" help:"Of history; credibility needs two."`
 	Segments int    `default:"10000" help:"About how many, over the three products."`
 }
@@ -56,6 +59,9 @@ func (b *monitorBench) Run(ctx context.Context) (err error) {
 		return err
 	}
 	debug.FreeOSMemory()
+	if err := b.multiply(ctx, engine.DSN()); err != nil {
+		return err
+	}
 	store, err := warehouse.Open(engine.DSN())
 	if err != nil {
 		return err
@@ -116,12 +122,10 @@ func (b *monitorBench) load(ctx context.Context, dir, dsn string) error {
 	if err != nil {
 		return err
 	}
-	// With five zones and five activities, each district makes eleven segments in each product.
-	districts := max(b.Segments/(3*11), 1)
 	sender, start, sent := server.Send(ctx, "simulation"), time.Now(), 0
 	for event := range book.Until(lastDay.Time()) {
 		if sent++; event.Type == schemas.TypeIssue || event.Type == schemas.TypeEnter {
-			event.Attributes = event.Attributes.AppendPatched(nil, schemas.Attributes{{Name: districtAttribute, Value: fmt.Sprint(sent % districts)}})
+			event.Attributes = event.Attributes.AppendPatched(nil, schemas.Attributes{{Name: districtAttribute, Value: fmt.Sprint(sent % b.districts())}})
 		}
 		if err := sender.Event(event, sent); err != nil {
 			return err
@@ -132,6 +136,35 @@ func (b *monitorBench) load(ctx context.Context, dir, dsn string) error {
 	}
 	fmt.Printf("%s simulated policies; %d cores\n%s went from JSON to ClickHouse through vigie up at %s a second\n\n",
 		thousands(float64(b.Policies)), runtime.NumCPU(), render.Count(sent, "event"), thousands(float64(sent)/time.Since(start).Seconds()))
+	return nil
+}
+
+// With five zones and five activities, each district makes eleven segments in each product.
+func (b *monitorBench) districts() int { return max(b.Segments/(3*11), 1) }
+
+// multiply copies every stored version under other policy ids and districts,
+// which is many times quicker than loading as large a book.
+func (b *monitorBench) multiply(ctx context.Context, dsn string) error {
+	options, err := clickhouse.ParseDSN(dsn)
+	if err != nil {
+		return err
+	}
+	conn, err := clickhouse.Open(options)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	for n := 1; n < b.Copies; n++ {
+		for _, table := range []string{"interval_history", "claim_history"} {
+			err := conn.Exec(ctx, fmt.Sprintf(`INSERT INTO %[1]s SELECT * REPLACE (policy_id || '#%[2]d' AS policy_id,
+				mapApply((k, v) -> (k, if(k = '%[3]s', toString((toInt32OrZero(v) + %[2]d) %% %[4]d), v)), attributes) AS attributes)
+				FROM (SELECT * FROM %[1]s WHERE position(policy_id, '#') = 0)`, table, n, districtAttribute, b.districts()))
+			if err != nil {
+				return err
+			}
+		}
+	}
+	fmt.Printf("Copied to make %s policies\n", thousands(float64(b.Copies*b.Policies)))
 	return nil
 }
 
