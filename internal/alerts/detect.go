@@ -119,7 +119,7 @@ func (s *Service) pass(ctx context.Context, extents map[string]*warehouse.Extent
 			return err
 		}
 		next := detector.Next()
-		raised, err := s.advance(ctx, detector, watch, extent, min(extent.To, today-schemas.Date(watch.GraceDays)))
+		raised, err := s.advance(ctx, detector, watch, extent, min(extent.To, today-schemas.Date(watch.GraceDays)), func(*drift.Window) {})
 		if err != nil {
 			return fmt.Errorf("monitor %s: %w", watch.Name, err)
 		}
@@ -168,7 +168,7 @@ func (s *Service) restore(ctx context.Context, watch Watch, extent *warehouse.Ex
 }
 
 // advance takes a detector up to a day, and gives the last picture of each alert that opened or resolved.
-func (s *Service) advance(ctx context.Context, d *drift.Detector, watch Watch, extent *warehouse.Extent, until schemas.Date) (raised []drift.Alert, err error) {
+func (s *Service) advance(ctx context.Context, d *drift.Detector, watch Watch, extent *warehouse.Extent, until schemas.Date, see func(*drift.Window)) (raised []drift.Alert, err error) {
 	from := d.Next()
 	if from == 0 {
 		from = max(extent.From, until.AddYears(-maxHistoryYears))
@@ -176,12 +176,13 @@ func (s *Service) advance(ctx context.Context, d *drift.Detector, watch Watch, e
 	days := min(max(int64(extent.Days())*intervalsPerWindow/max(extent.Before(schemas.LastDate).Intervals, 1), 7), 366)
 	for ; from < until; from += schemas.Date(days) {
 		window, err := s.Monitor.Warehouse.Window(ctx, warehouse.WindowQuery{
-			Product: watch.Product, Variables: watch.Variables(), OrphanCovers: watch.orphanCovers,
+			Product: watch.Product, Variables: watch.Variables(), OrphanCovers: watch.orphanCovers, FromReport: extent.IsExtract(),
 			Period: schemas.Period{From: from, To: min(from+schemas.Date(days), until)},
 		})
 		if err != nil {
 			return nil, err
 		}
+		see(window)
 		for _, alert := range d.Advance(window) {
 			if at := slices.IndexFunc(raised, func(a drift.Alert) bool { return a.ID == alert.ID }); at >= 0 {
 				raised[at] = alert
@@ -191,27 +192,4 @@ func (s *Service) advance(ctx context.Context, d *drift.Detector, watch Watch, e
 		}
 	}
 	return raised, nil
-}
-
-// Backtest is the alerts that a monitor would have raised over a period, each
-// day knowing only what had been reported by then. Nothing is stored.
-func (s *Service) Backtest(ctx context.Context, m *drift.Monitor, period schemas.Period) ([]drift.Alert, error) {
-	period = period.Overlap(schemas.Period{From: schemas.FirstDate, To: schemas.LastDate})
-	extents, err := s.Monitor.Warehouse.Extents(ctx, schemas.LastDate)
-	if err != nil {
-		return nil, err
-	}
-	extent := extents[m.Product]
-	if extent == nil {
-		return nil, ErrUnknown
-	}
-	tariffs, err := s.tariffsToday(ctx)
-	if err != nil {
-		return nil, err
-	}
-	watch := watchOf(m, tariffs)
-	detector := drift.NewDetector(watch.Monitor)
-	detector.AlertFrom(period.From)
-	// Past the end of the data, the last terms still have up to this long to run.
-	return s.advance(ctx, detector, watch, extent, min(period.To, extent.To.AddYears(2)))
 }

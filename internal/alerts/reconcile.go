@@ -41,10 +41,7 @@ func (s *Service) reconcile(ctx context.Context, found, open []drift.Alert, last
 			return err
 		}
 	}
-	for _, raised := range found {
-		if slices.ContainsFunc(board, func(a Alert) bool { return sameCause(&a.Alert, &raised) }) {
-			continue
-		}
+	raise := func(raised drift.Alert) (err error) {
 		alert := Alert{Alert: raised, Silenced: lastingSilence(board, &raised)}
 		alert.ResolvedOn, alert.SupersededBy = 0, ""
 		if alert.Policies, err = s.mainPolicies(ctx, &raised); err == nil {
@@ -53,12 +50,39 @@ func (s *Service) reconcile(ctx context.Context, found, open []drift.Alert, last
 		if err == nil {
 			err = resolve(&alert)
 		}
-		if err != nil {
-			return err
-		}
 		board = append(board, alert)
+		return err
+	}
+	for _, raised := range found {
+		if !slices.ContainsFunc(board, func(a Alert) bool { return sameCause(&a.Alert, &raised) }) {
+			if err := raise(raised); err != nil {
+				return err
+			}
+		}
+	}
+	for i := range open {
+		if on, lapsed := reopening(board, &open[i], lastDay[open[i].Product]); lapsed {
+			if err := raise(open[i].RaisedAgain(on)); err != nil {
+				return err
+			}
+		}
 	}
 	return s.awaitPublications(ctx)
+}
+
+// reopening reports whether the board shows as resolved what a detector holds
+// open, as when a withdrawn monitor is back. The day gives a new identity.
+func reopening(board []Alert, held *drift.Alert, lastDay schemas.Date) (on schemas.Date, lapsed bool) {
+	on = lastDay
+	for i := range board {
+		if !sameSubject(&board[i].Alert, held) {
+			continue
+		} else if board[i].ResolvedOn == 0 {
+			return 0, false
+		}
+		on = max(on, board[i].RaisedOn+1)
+	}
+	return on, true
 }
 
 func resolvedIn(alerts []drift.Alert, id string) bool {

@@ -32,11 +32,6 @@ type BacktestRequest struct {
 	Covers             []string       `json:"covers,omitempty"`
 }
 
-// Backtest is the alerts that would have been raised, in order.
-type Backtest struct {
-	Alerts []drift.Alert `json:"alerts"`
-}
-
 const maxMonitorBytes = 256 << 10
 
 func (s *server) registerMonitors() {
@@ -61,7 +56,7 @@ func (s *server) registerMonitors() {
 	register(s, huma.Operation{
 		OperationID: "backtest", Method: http.MethodPost, Path: "/v1/backtests", Summary: "Try a monitor on the past",
 		Description: "Each day uses only the claims that had been reported and valued by then. Nothing is stored.",
-	}, func(ctx context.Context, in *struct{ Body BacktestRequest }) (*Backtest, error) {
+	}, func(ctx context.Context, in *struct{ Body BacktestRequest }) (*alerts.Backtest, error) {
 		return s.backtest(ctx, &in.Body)
 	})
 }
@@ -96,7 +91,7 @@ func refused(what string, err error) *Problem {
 	return refusal
 }
 
-func (s *server) backtest(ctx context.Context, in *BacktestRequest) (*Backtest, error) {
+func (s *server) backtest(ctx context.Context, in *BacktestRequest) (*alerts.Backtest, error) {
 	if in.To <= in.From {
 		return nil, badRequest("to: %s is not after from, %s", in.To, in.From)
 	}
@@ -119,6 +114,6 @@ func (s *server) backtest(ctx context.Context, in *BacktestRequest) (*Backtest, 
 	if err := m.Validate(); err != nil {
 		return nil, refused("backtest", err)
 	}
-	raised, err := s.Alerts.Backtest(ctx, m, schemas.Period{From: in.From, To: in.To})
-	return &Backtest{append([]drift.Alert{}, raised...)}, notFound(err, "no policy of product %q has been in force", in.Product)
+	result, err := s.Alerts.Backtest(ctx, m, schemas.Period{From: in.From, To: in.To})
+	return result, notFound(err, "no policy of product %q has been in force", in.Product)
 }

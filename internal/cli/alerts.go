@@ -34,8 +34,6 @@ type AlertsList struct {
 	Remote
 }
 
-var alertsView = view{render.AlertsGrid, (*render.Page).Alerts}
-
 // Run lists the alerts.
 func (c *AlertsList) Run(ctx context.Context) error {
 	parameters := query("status", strings.Join(c.Status, ","), "product", c.Product, "signal", c.Signal, "limit", c.Limit, "offset", c.Offset)
@@ -130,7 +128,12 @@ func (c *Backtest) Run(ctx context.Context) error {
 	for _, grouping := range c.By {
 		request.By = append(request.By, strings.Split(grouping, ","))
 	}
-	return c.send(ctx, "/v1/backtests", request, alertsView)
+	return c.send(ctx, "/v1/backtests", request, view{render.AlertsGrid, func(p *render.Page, result render.Value) {
+		p.Alerts(result)
+		for _, warning := range result.Get("warnings").Items {
+			p.Line("warning: %s", warning.Text)
+		}
+	}})
 }
 
 // Monitors is GET /v1/monitors.

@@ -109,6 +109,14 @@ type Point struct {
 	Statistic float64 `json:"statistic"`
 }
 
+// RaisedAgain is the same alert under a new identity, from another day.
+func (a *Alert) RaisedAgain(on schemas.Date) Alert {
+	again := a.clone()
+	again.RaisedOn = on
+	again.ID = again.identify()
+	return again
+}
+
 func (a *Alert) identify() string {
 	var text []byte
 	text = fmt.Appendf(text, "%q %s %s", a.Monitor, a.Signal, a.RaisedOn)

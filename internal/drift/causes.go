@@ -29,6 +29,8 @@ type episode struct {
 	Excess float64
 	// Actual, Expected and Recovery follow a claims alert.
 	Actual, Expected, Recovery float64
+	// EmptyDays is how long its segment has had no unit.
+	EmptyDays int
 	// Onset, a fortnight, and Reference follow a flow.
 	Onset     int
 	Reference [2]float64

@@ -14,6 +14,8 @@ const (
 	leastClaimsZ = 3
 	// recoveryLimit is the log-likelihood ratio that resolves a claims alert.
 	recoveryLimit = 6
+	// An empty segment keeps its alert for lateRenewalDays, as its renewals may still come.
+	lateRenewalDays = 30
 	// mostShownStatistic keeps a path fit for a chart.
 	mostShownStatistic = 1e6
 )
@@ -68,7 +70,9 @@ func (d *Detector) claimsFinding(test int, s *segment) finding {
 		logError, found.actual = found.deviation, run.euros
 	}
 	found.expected = found.actual / ratio
-	found.size = Size{ratio - 1, ratio*math.Exp(-normal975*logError) - 1, ratio*math.Exp(normal975*logError) - 1}
+	// On few claims that error overshoots downwards, and would deny the test that they passed.
+	lowError := min(logError, math.Log(ratio)/math.Sqrt(best/inflation))
+	found.size = Size{ratio - 1, ratio*math.Exp(-normal975*lowError) - 1, ratio*math.Exp(normal975*logError) - 1}
 	found.eurosPerYear = found.excess * d.eurosExposed(test, s)
 	return found
 }
@@ -121,7 +125,10 @@ func (d *Detector) lagDays(test int, s *segment) schemas.Date {
 func (d *Detector) judgeClaims(test int) {
 	signal := Signals()[test]
 	d.resolveIf(signal, func(e *episode) bool {
-		return e.Recovery >= recoveryLimit || d.Portfolio.Segments[e.Segment].inForce().Units <= 0
+		if e.EmptyDays++; d.Portfolio.Segments[e.Segment].inForce().Units > 0 {
+			e.EmptyDays = 0
+		}
+		return e.Recovery >= recoveryLimit || e.EmptyDays > lateRenewalDays
 	})
 	var findings []finding
 	for _, s := range d.tests[test].over {

@@ -128,6 +128,7 @@ func TestLivingThroughHistoryGivesTheAlertsOfLoadingIt(t *testing.T) {
 		t.Errorf("a backtest that ends before the alert found %+v", found)
 	}
 	contains(t, loaded.Vigie(0, "backtest", "--product=van", "--by=zone", "--from=2022-01-01", "--to=2022-10-01").Stdout, "frequency", "zone=north")
+	contains(t, loaded.Vigie(0, "backtest", "--product=van", "--by=zoen", "--covers=nope", "--from=2022-01-01", "--to=2022-10-01").Stdout, `value for "zoen"`, `cover "nope"`)
 	loaded.Vigie(1, "backtest", "--product=boat", "--from=2022-01-01", "--to=2022-10-01")
 	loaded.Stop()
 
@@ -171,6 +172,36 @@ func TestLivingThroughHistoryGivesTheAlertsOfLoadingIt(t *testing.T) {
 	if got := alertsOf(t, lived); len(got) != 1 || !bytes.Equal(lived.OK("/v1/alerts/"+id, nil), before) {
 		t.Errorf("after late claims the alerts are %+v", got)
 	}
+}
+
+func TestExtractRaisesItsAlertWhichComesBackWithItsMonitor(t *testing.T) {
+	d := deployment.Start(t, deployment.Options{})
+	d.Publish([]byte(stepTariff))
+	events := stepBook(0, 650)
+	for i := range events {
+		events[i] = bytes.Replace(events[i], []byte(`"paid"`), []byte(`"valued":"2022-10-13","paid"`), 1)
+	}
+	d.Send(events)
+	north := func() (statuses []string) {
+		for _, a := range alertsOf(t, d) {
+			if a.Signal == "frequency" && a.Segment["zone"] == "north" {
+				statuses = append(statuses, a.Status)
+			}
+		}
+		slices.Sort(statuses)
+		return statuses
+	}
+	expect := func(want ...string) {
+		t.Helper()
+		if got := north(); !slices.Equal(got, want) {
+			t.Fatalf("the north's alerts are %v, want %v", got, want)
+		}
+	}
+	expect("open")
+	d.Vigie(0, "publish", write(t, "m.yaml", "monitor: mine\nproduct: van\nby: [[zone]]\nsignals: [discount]\n"))
+	expect("resolved")
+	d.Vigie(0, "monitors", "--withdraw=mine")
+	expect("open", "resolved")
 }
 
 func TestMonitorsAndSilentSources(t *testing.T) {

@@ -22,7 +22,14 @@ type Extent struct {
 	// Period runs from the product's first day in force to the end of the book's data.
 	schemas.Period
 	months map[schemas.Date]Volume
+	// valuedLate are the claims first valued more than extractDays after their report.
+	valuedLate int64
 }
+
+const extractDays = 30
+
+// IsExtract reports whether most claims come without their early valuations.
+func (e *Extent) IsExtract() bool { return 2*e.valuedLate > e.Before(schemas.LastDate).Claims }
 
 // Before is what started or was reported before the month that holds a day.
 func (e *Extent) Before(day schemas.Date) (sum Volume) {
@@ -41,23 +48,25 @@ const advanceDays = 90
 
 // Extents are those of every product, up to a day.
 func (w *Warehouse) Extents(ctx context.Context, until schemas.Date) (map[string]*Extent, error) {
-	query := fmt.Sprintf(`SELECT product, min(day), max(last), toInt64(countIf(NOT claim)), toInt64(countIf(claim)) FROM (
-			SELECT product, valid_from AS day, day AS last, 0 AS claim FROM intervals FINAL WHERE valid_from < %[1]s AND NOT deleted
-			UNION ALL SELECT product, reported, greatest(reported, valued[-1]), 1 FROM claims FINAL WHERE reported < %[1]s AND NOT deleted AND product != ''
-		) GROUP BY product, claim, toYYYYMM(day)`, dateLiteral(until))
+	query := fmt.Sprintf(`SELECT product, min(day), max(last), toInt64(countIf(NOT claim)), toInt64(countIf(claim)), toInt64(countIf(late)) FROM (
+			SELECT product, valid_from AS day, day AS last, 0 AS claim, 0 AS late FROM intervals FINAL WHERE valid_from < %[1]s AND NOT deleted
+			UNION ALL SELECT product, reported, greatest(reported, valued[-1]), 1, toInt32(valued[1]) - toInt32(reported) > %[2]d FROM claims FINAL
+			WHERE reported < %[1]s AND NOT deleted AND product != ''
+		) GROUP BY product, claim, toYYYYMM(day)`, dateLiteral(until), extractDays)
 	extents := map[string]*Extent{}
 	var lastStart, lastClaim schemas.Date
 	err := w.each(ctx, query, func(rows driver.Rows) error {
 		var product string
 		var first, last time.Time
 		var volume Volume
-		err := rows.Scan(&product, &first, &last, &volume.Intervals, &volume.Claims)
+		var late int64
+		err := rows.Scan(&product, &first, &last, &volume.Intervals, &volume.Claims, &late)
 		if extents[product] == nil {
 			extents[product] = &Extent{Period: schemas.Period{From: until}, months: map[schemas.Date]Volume{}}
 		}
 		e, month := extents[product], schemas.NewDate(first.Year(), int(first.Month()), 1)
 		e.From, e.months[month] = min(e.From, schemas.DateOf(first)), e.months[month].plus(volume)
-		if volume.Claims > 0 {
+		if e.valuedLate += late; volume.Claims > 0 {
 			lastClaim = max(lastClaim, schemas.DateOf(last))
 		} else {
 			lastStart = max(lastStart, schemas.DateOf(last))

@@ -21,6 +21,8 @@ type WindowQuery struct {
 	// OrphanCovers give this product the uncovered claims, on those covers, of
 	// policies that have never been in force.
 	OrphanCovers []string
+	// FromReport dates each claim's first valuation on the day of its report.
+	FromReport bool
 }
 
 // windowReader numbers cells and covers as they come.
@@ -129,6 +131,9 @@ func (r *windowReader) claims(ctx context.Context, from, to string) error {
 			return err
 		}
 		claim.Cell, claim.Cover, claim.Occurred, claim.Reported = r.cell(values), r.cover(cover), schemas.DateOf(occurred), schemas.DateOf(reported)
+		if r.FromReport && len(valued) > 0 && reported.Before(valued[0]) {
+			valued[0] = reported
+		}
 		for i, on := range valued {
 			if day := schemas.DateOf(on); day < r.Period.To {
 				claim.Valuations = append(claim.Valuations, drift.Valuation{Valued: day, Incurred: schemas.Cents(incurred[i])})
