@@ -57,7 +57,7 @@ func fullResult() schemas.Result {
 		Listing: &schemas.Listing{Issued: true},
 		Claim: &schemas.Claim{
 			ClaimID: "K2", Cover: "theft", Occurred: day("2024-01-02"), Reported: day("2024-01-03"), Standing: schemas.VehicleNotOnRisk,
-			Profile: profile, Details: schemas.Attributes{{Name: "cause", Value: "hail"}},
+			Unpriced: true, Profile: profile, Details: schemas.Attributes{{Name: "cause", Value: "hail"}},
 			Valuations: []schemas.Valuation{{Valued: day("2024-01-03")}, {Valued: day("2024-01-04"), Closed: true, Paid: 5, Reserve: -6, Recovered: 7}},
 		},
 		Conflict:   &schemas.Conflict{Kind: schemas.KindClaim, EventID: "e2", Kept: new(fullEvent()), Dropped: &schemas.Event{EventID: "e3"}},
@@ -92,7 +92,7 @@ const fullResultText = `
 	listing {issued: true}
 	experience {product: "fleet" parameters: 21 weight_millicents: 22 capped_cost: 23 credibility_millionths: 24 factor_millionths: 25}
 	claim {
-		claim_id: "K2" cover: "theft" occurred: 738887 reported: 738888 standing: STANDING_VEHICLE_NOT_ON_RISK
+		claim_id: "K2" cover: "theft" occurred: 738887 reported: 738888 standing: STANDING_VEHICLE_NOT_ON_RISK unpriced: true
 		` + fullProfileText + ` details {name: "cause" value: "hail"}
 		valuations {valued: 738888} valuations {valued: 738889 closed: true paid: 5 reserve: -6 recovered: 7}
 	}

@@ -129,6 +129,8 @@ type Claim struct {
 	Occurred Date     `json:"occurred,omitempty"`
 	Reported Date     `json:"reported,omitempty"`
 	Standing Standing `json:"standing,omitempty"`
+	// Unpriced says that no loss was expected of it, for want of a tariff or of a price for its cover.
+	Unpriced bool `json:"unpriced,omitempty"`
 	// Profile is that of the unit on the day of occurrence, with the claim's plate.
 	Profile
 	// Details are the claim's own attributes.

@@ -195,6 +195,8 @@ func (c *Claim) unmarshalProto(message string) error {
 			m.Check(next(&c.Details).unmarshalProto(m.Text()))
 		case 8:
 			m.Check(next(&c.Valuations).unmarshalProto(m.Text()))
+		case 9:
+			c.Unpriced = m.Bool()
 		}
 	}
 	return m.Err()

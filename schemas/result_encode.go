@@ -119,7 +119,7 @@ func (c *Claim) appendProto(b []byte) []byte {
 		b = wire.Signed(b, 4, v.Reserve)
 		b = wire.End(wire.Signed(b, 5, v.Recovered), start)
 	}
-	return b
+	return wire.Bool(b, 9, c.Unpriced)
 }
 
 func (c *Conflict) appendProto(b []byte) []byte {

@@ -186,9 +186,9 @@ func (d *differ) claims(r *revision, visit func(*schemas.Claim)) {
 			visit(row)
 			return
 		}
-		row.Profile = d.claimProfile(after, r.after.tariffs)
+		row.Profile, row.Unpriced = d.rateClaim(after, r.after.tariffs)
 		if before != nil && before.Standing == after.Standing && slices.Equal(before.Valuations, after.Valuations) {
-			if was := d.claimProfile(before, r.before.tariffs); sameProfile(&was, &row.Profile) {
+			if was, unpriced := d.rateClaim(before, r.before.tariffs); unpriced == row.Unpriced && sameProfile(&was, &row.Profile) {
 				return
 			}
 		}
@@ -208,7 +208,10 @@ func compareClaims(a, b *state.Claim) int {
 	return cmp.Or(cmp.Compare(x.ClaimID, y.ClaimID), cmp.Compare(x.Cover, y.Cover))
 }
 
-func (d *differ) claimProfile(c *state.Claim, tariffs tariff.Set) schemas.Profile {
+// rateClaim looks at a claim through the tariff of its day. One that fell on no
+// held cover, as on a fleet with no plate given, has no price of its own to lack.
+func (d *differ) rateClaim(c *state.Claim, tariffs tariff.Set) (profile schemas.Profile, unpriced bool) {
 	version, _ := tariffs.On(c.Product, c.Current().Occurred)
-	return d.profile(&c.Risk, version.Tariff)
+	profile = d.profile(&c.Risk, version.Tariff)
+	return profile, version.Tariff == nil || c.Standing == schemas.Covered && d.rater.Refuses(c.Current().Cover)
 }

@@ -57,11 +57,18 @@ func (d *experienceDelta) addUnit(sets map[string]*experience.Set, c *unitChange
 }
 
 // addClaims needs no pairing: a claim that has not changed cancels out.
-func (d *experienceDelta) addClaims(sets map[string]*experience.Set, r *revision) {
-	for i, claims := range [...][]state.Claim{r.before.Claims, r.after.Claims} {
-		for j := range claims {
-			if set := sets[claims[j].Product]; set != nil {
-				current := claims[j].Current()
+// An unpriced one has no weight to be set against.
+func (d *experienceDelta) addClaims(sets map[string]*experience.Set, r *revision, rating *differ) {
+	for i, side := range [...]side{r.before, r.after} {
+		for j := range side.Claims {
+			claim := &side.Claims[j]
+			set := sets[claim.Product]
+			if set == nil {
+				continue
+			}
+			rating.recycle()
+			if _, unpriced := rating.rateClaim(claim, side.tariffs); !unpriced {
+				current := claim.Current()
 				_, capped := set.Cost(current.Cover, current.Occurred, current.Incurred())
 				d.of(set).cost += schemas.Cents(2*i-1) * capped
 			}
@@ -116,6 +123,6 @@ func (b *Book) reckon(p *policy, next *publication) (experienceDelta, error) {
 	}
 	r, only := &revision{before: side{Picture: new(state.Picture)}, after: side{picture, next.after.tariffs}}, map[string]*experience.Set{set.Product: set}
 	b.differ.units(r, everyUnit, func(c *unitChange) { delta.addUnit(only, c) })
-	delta.addClaims(only, r)
+	delta.addClaims(only, r, &b.differ)
 	return delta, nil
 }

@@ -45,7 +45,7 @@ func (b *Book) settle(p *policy, r *revision, out Output) (err error) {
 		w.unit(c)
 	})
 	if rated {
-		d.delta.addClaims(r.credibility, r)
+		d.delta.addClaims(r.credibility, r, d)
 	}
 	experiences, err := d.delta.apply(p.store, r.reckoned != nil)
 	if err != nil || !loud {

@@ -154,7 +154,7 @@ func (t *trial) revise(r *revision, store state.Store, visit func(*unitChange)) 
 		delta.addUnit(r.credibility, c)
 		visit(c)
 	})
-	delta.addClaims(r.credibility, r)
+	delta.addClaims(r.credibility, r, &t.book.differ)
 	_, err := delta.apply(store, r.reckoned != nil)
 	return err
 }

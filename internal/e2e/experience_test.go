@@ -133,3 +133,30 @@ func TestLiveCredibilityEqualsOffline(t *testing.T) {
 		t.Errorf("after withdrawal the policy is %+v", got)
 	}
 }
+
+// Two books differ only by claims for which nothing was expected: before the first tariff, and on a unit that it cannot price.
+func TestUnpricedClaimsMoveNoFactor(t *testing.T) {
+	events, _, _ := ratedBook()
+	d := deployment.Start(t, deployment.Options{})
+	d.Publish([]byte(strings.Replace(sizeTariff, "2020-01-01", "2022-01-01", 1)))
+	contains(t, d.Vigie(1, "experience", "estimate", "--product=shop").Stderr, "no claim")
+	d.Send(events)
+	d.Send(lines(`{"kind":"contract","policy_id":"U","event_id":"1","recorded_at":"2020-01-01T00:00:00Z","type":"issue","effective":"2024-01-01","product":"shop","covers":{"fire":{"premium":9}}}`))
+	d.Sync()
+	figures := func() (all string) {
+		d.Vigie(0, "experience", "estimate", "--product=shop", "--years=4", "--cap=2500", "--as-of=2024-12-31", "--approve")
+		d.Sync()
+		for _, id := range []string{"S0", "S3", "U"} {
+			all += fmt.Sprintln(id, *decode[ratedPolicy](t, d.OK("/v1/policies/"+id+"?on=2024-06-01", nil)).Experience)
+		}
+		return all + d.Vigie(0, "statement", "S0", "--format=csv").Stdout + d.Vigie(0, "segments", "--product=shop", "--by=size", "--format=csv").Stdout
+	}
+	before := figures()
+	const claim = `{"kind":"claim","policy_id":%q,"event_id":"u","claim_id":"u","recorded_at":"%sT00:00:00Z","cover":"fire","occurred":%[2]q,"paid":2000}`
+	d.Send(lines(fmt.Sprintf(claim, "S0", "2021-06-01"), fmt.Sprintf(claim, "U", "2024-03-01")))
+	d.Sync()
+	if after := figures(); after != before {
+		t.Errorf("unpriced claims took\n%s\nto\n%s", before, after)
+	}
+	contains(t, d.Vigie(1, "experience", "estimate", "--product=shop", "--cap=0.001").Stderr, "not from 0.01")
+}

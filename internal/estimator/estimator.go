@@ -95,7 +95,7 @@ func (s *Service) Estimate(ctx context.Context, request EstimateRequest) (*Estim
 
 // Fit estimates from the book, and stores nothing.
 func Fit(ctx context.Context, store *warehouse.Warehouse, request EstimateRequest, covers []string) (*Estimate, error) {
-	const defaultYears, defaultCapRule = 5, "quantile:0.98"
+	const defaultYears, defaultCapRule, mostCapEuros = 5, "quantile:0.98", 1e12
 	e := &Estimate{Approve: request.Approve, EveryDays: request.EveryDays}
 	e.Settings, e.Covers = request.Settings, covers
 	e.Years, e.CapRule = cmp.Or(e.Years, defaultYears), cmp.Or(e.CapRule, defaultCapRule)
@@ -106,6 +106,9 @@ func Fit(ctx context.Context, store *warehouse.Warehouse, request EstimateReques
 	last, developed, err := store.Developed(ctx, e.Product, request.AsOf, schemas.DateOf(time.Now()))
 	if err != nil {
 		return nil, err
+	}
+	if last <= schemas.FirstDate {
+		return nil, RefusalError{fmt.Errorf("product %q has no claim yet", e.Product)}
 	}
 	if e.Until = last + 1; e.Until.AddYears(-e.Years) < schemas.FirstDate || e.Until > schemas.LastDate {
 		return nil, RefusalError{fmt.Errorf("as_of: %d years up to %s are outside the years 1900 to 2299", e.Years, last)}
@@ -122,6 +125,9 @@ func Fit(ctx context.Context, store *warehouse.Warehouse, request EstimateReques
 		return nil, RefusalError{fmt.Errorf("product %q has no claim on a modelled cover in the %d years up to %s", e.Product, e.Years, last)}
 	}
 	capEuros, err := credibility.ChooseCap(data, rule)
+	if err == nil && capEuros != 0 && (capEuros < 0.01 || capEuros > mostCapEuros) {
+		err = fmt.Errorf("cap_rule: a cap of %g is not from 0.01 to %g", capEuros, mostCapEuros)
+	}
 	if err == nil {
 		e.Cap = schemas.Cents(math.Round(100 * capEuros))
 		e.Structure, e.Warnings, err = credibility.Estimate(data, e.Cap.Euros())

@@ -54,6 +54,12 @@ func (r *Rater) AppendPrices(dst []schemas.Price, covers []schemas.Cover) []sche
 	return dst
 }
 
+// Refuses reports whether a cover of the loaded risk would have no price.
+func (r *Rater) Refuses(cover string) bool {
+	r.expect([]schemas.Cover{{Name: cover}})
+	return r.losses[0].refusal != ""
+}
+
 // expect finds the unit's loadings, each cover's loss, and how they share the fixed costs.
 func (r *Rater) expect(covers []schemas.Cover) {
 	r.failed, r.losses = nil, r.losses[:0]

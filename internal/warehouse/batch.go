@@ -158,7 +158,7 @@ func (b *Batch) claims(in *inserter) {
 			paid[i], reserve[i], recovered[i] = int64(v.Paid), int64(v.Reserve), int64(v.Recovered)
 		}
 		row = appendProfile(appendVersion(append(row[:0], r.PolicyID, c.ClaimID, c.Cover), r, n == 0), &c.Profile)
-		row = append(row, date(c.Occurred), date(c.Reported), c.Standing.String(), int64(incurred), &attributeMap{rest: c.Details},
+		row = append(row, date(c.Occurred), date(c.Reported), c.Standing.String(), c.Unpriced, int64(incurred), &attributeMap{rest: c.Details},
 			valued, closed, paid, reserve, recovered)
 		in.row(row...)
 	}

@@ -100,7 +100,7 @@ func (w *Warehouse) CredibilityData(ctx context.Context, set *experience.Set) (*
 	if err != nil {
 		return nil, err
 	}
-	query = fmt.Sprintf(`SELECT policy_id, cover, occurred, %s FROM claims FINAL WHERE NOT deleted AND product = %s AND occurred >= %s AND occurred < %s
+	query = fmt.Sprintf(`SELECT policy_id, cover, occurred, %s FROM claims FINAL WHERE NOT deleted AND NOT unpriced AND product = %s AND occurred >= %s AND occurred < %s
 		ORDER BY policy_id, claim_id, cover`, standingOn(incurredHistory, knownDays, window.To-1), literal(set.Product), dateLiteral(window.From), dateLiteral(window.To))
 	var cover string
 	var occurred time.Time

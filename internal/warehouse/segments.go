@@ -22,7 +22,8 @@ type SegmentQuery struct {
 
 // claims has the keys and the cost of each claim that counts.
 func (q *SegmentQuery) claims() string {
-	return fmt.Sprintf(`(SELECT %s%s AS cost FROM claims FINAL WHERE NOT deleted AND product = %s AND cover IN (%s) AND occurred >= %s AND occurred < %s AND cost > 0)`,
+	return fmt.Sprintf(`(SELECT %s%s AS cost FROM claims FINAL
+		WHERE NOT deleted AND NOT unpriced AND product = %s AND cover IN (%s) AND occurred >= %s AND occurred < %s AND cost > 0)`,
 		grouping{by: q.By}.selectKeys(anyName), standingOn(incurredHistory, knownDays, q.Until-1), literal(q.Product), literals(q.Covers),
 		dateLiteral(q.Period.From), dateLiteral(q.Period.To))
 }

@@ -37,7 +37,7 @@ func (w *Warehouse) History(ctx context.Context, policyID string) (product strin
 }
 
 // histories streams policies in two queries. intervals and claims are what follows
-// FROM; spans that share their days are added up, unless the columns in apart differ.
+// FROM, up to the end of a WHERE; spans that share their days are added up, unless the columns in apart differ.
 func (w *Warehouse) histories(ctx context.Context, intervals, claims, holder, apart string, visit func(*experience.History)) error {
 	valued, err := w.valuedClaims(ctx, claims)
 	if err != nil {
@@ -78,7 +78,7 @@ func (w *Warehouse) histories(ctx context.Context, intervals, claims, holder, ap
 
 func (w *Warehouse) valuedClaims(ctx context.Context, source string) (map[string][]experience.ValuedClaim, error) {
 	byPolicy := map[string][]experience.ValuedClaim{}
-	query := fmt.Sprintf("SELECT policy_id, cover, occurred, incurred, %s, %s FROM %s", knownDays, incurredHistory, source)
+	query := fmt.Sprintf("SELECT policy_id, cover, occurred, incurred, %s, %s FROM %s AND NOT unpriced", knownDays, incurredHistory, source)
 	return byPolicy, w.each(ctx, query, func(rows driver.Rows) error {
 		var id string
 		var c experience.ValuedClaim

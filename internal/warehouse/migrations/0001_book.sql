@@ -93,6 +93,7 @@ CREATE TABLE IF NOT EXISTS claim_history (
     occurred Date32,
     reported Date32,
     standing LowCardinality(String),
+    unpriced Bool COMMENT 'No loss was expected of it',
     incurred Int64,
     details Map(LowCardinality(String), String),
     valued Array(Date32),
