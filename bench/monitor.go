@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/ClickHouse/clickhouse-go/v2"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/vigie-pricing/vigie/internal/cli/render"
 	"github.com/vigie-pricing/vigie/internal/client"
@@ -142,7 +143,7 @@ func (b *monitorBench) load(ctx context.Context, dir, dsn string) error {
 // With five zones and five activities, each district makes eleven segments in each product.
 func (b *monitorBench) districts() int { return max(b.Segments/(3*11), 1) }
 
-// multiply copies every stored version under other policy ids and districts,
+// multiply copies the tables that the monitor reads under other policy ids and districts,
 // which is many times quicker than loading as large a book.
 func (b *monitorBench) multiply(ctx context.Context, dsn string) error {
 	options, err := clickhouse.ParseDSN(dsn)
@@ -154,15 +155,19 @@ func (b *monitorBench) multiply(ctx context.Context, dsn string) error {
 		return err
 	}
 	defer conn.Close()
+	var copies errgroup.Group
+	copies.SetLimit(runtime.NumCPU())
 	for n := 1; n < b.Copies; n++ {
-		for _, table := range []string{"interval_history", "claim_history"} {
-			err := conn.Exec(ctx, fmt.Sprintf(`INSERT INTO %[1]s SELECT * REPLACE (policy_id || '#%[2]d' AS policy_id,
-				mapApply((k, v) -> (k, if(k = '%[3]s', toString((toInt32OrZero(v) + %[2]d) %% %[4]d), v)), attributes) AS attributes)
-				FROM (SELECT * FROM %[1]s WHERE position(policy_id, '#') = 0)`, table, n, districtAttribute, b.districts()))
-			if err != nil {
-				return err
-			}
+		for _, table := range []string{"intervals", "claims"} {
+			copies.Go(func() error {
+				return conn.Exec(ctx, fmt.Sprintf(`INSERT INTO %[1]s SELECT * REPLACE (policy_id || '#%[2]d' AS policy_id,
+					mapApply((k, v) -> (k, if(k = '%[3]s', toString((toInt32OrZero(v) + %[2]d) %% %[4]d), v)), attributes) AS attributes)
+					FROM (SELECT * FROM %[1]s WHERE position(policy_id, '#') = 0)`, table, n, districtAttribute, b.districts()))
+			})
 		}
+	}
+	if err := copies.Wait(); err != nil {
+		return err
 	}
 	fmt.Printf("Copied to make %s policies\n", thousands(float64(b.Copies*b.Policies)))
 	return nil
