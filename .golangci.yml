@@ -28,11 +28,13 @@ linters:
             - ${base-path}/internal/answer/**
             - ${base-path}/internal/book/**
             - ${base-path}/internal/credibility/**
+            - ${base-path}/internal/cube/**
             - ${base-path}/internal/development/**
             - ${base-path}/internal/drift/**
             - ${base-path}/internal/experience/**
             - ${base-path}/internal/measure/**
             - ${base-path}/internal/records/**
+            - ${base-path}/internal/steering/**
             - ${base-path}/internal/tail/**
             - ${base-path}/internal/tariff/**
             - ${base-path}/internal/wire/**
@@ -74,7 +76,7 @@ linters:
       - std-error-handling
     rules:
       - linters: [forbidigo]
-        path-except: ^(schemas|state|internal/(answer|book|credibility|development|drift|experience|measure|records|tail|tariff|wire|yamlfile))/
+        path-except: ^(schemas|state|internal/(answer|book|credibility|cube|development|drift|experience|measure|records|steering|tail|tariff|wire|yamlfile))/
       - linters: [forbidigo]
         path: _test\.go$
 

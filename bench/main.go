@@ -9,9 +9,10 @@ import (
 )
 
 type commands struct {
-	Pricer  pricerBench  `cmd:"" help:"Events a second and peak memory of the pricer, beside a bare consume-and-produce loop."`
-	Quotes  quoteBench   `cmd:"" help:"Latency of quotes over HTTP, beside that of /healthz."`
-	Monitor monitorBench `cmd:"" help:"Events a second from JSON to ClickHouse, one day of the detectors, and estimating credibility."`
+	Pricer    pricerBench    `cmd:"" help:"Events a second and peak memory of the pricer, beside a bare consume-and-produce loop."`
+	Quotes    quoteBench     `cmd:"" help:"Latency of quotes over HTTP, beside that of /healthz."`
+	Monitor   monitorBench   `cmd:"" help:"One day of the detectors, and estimating credibility, on a large book."`
+	Dashboard dashboardBench `cmd:"" help:"The time to serve each page of the dashboard, on a large book."`
 
 	Broker brokerProcess `cmd:"" hidden:""`
 	Bare   bareProcess   `cmd:"" hidden:""`

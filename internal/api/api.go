@@ -29,6 +29,7 @@ type Parts struct {
 	Intake *ingest.Intake
 	// Monitor answers reports, and lets writers wait.
 	Monitor   *monitor.Service
+	Mirror    *monitor.Mirror
 	Alerts    *alerts.Service
 	Estimator *estimator.Service
 	// Owners finds the pricer to forward quotes and timelines to, unless the
@@ -68,6 +69,9 @@ func New(parts Parts) http.Handler {
 	}
 	if s.Monitor != nil {
 		s.registerReports()
+		s.registerBook()
+		s.registerNiches()
+		s.registerClaims()
 		s.registerDevelopment()
 		s.registerFaults()
 		s.registerTariffs()

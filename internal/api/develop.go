@@ -60,13 +60,8 @@ func (in *developmentRequest) query() (q *warehouse.DevelopmentQuery, err error)
 		Observation: warehouse.Observation{AsOf: in.AsOf.Date, Today: in.KnownAt.today()}, KnownAt: in.KnownAt.time,
 		Measure: in.Measure, Months: map[string]int{"year": 12, "quarter": 3, "month": 1}[in.Grain], Origins: in.Origins,
 	}
-	if q.Where, err = parseFilters(in.Where); err != nil {
+	if q.Where, err = parseClaimFilters(in.Where, "a triangle, whose periods as_of and origins choose,", "year", "month"); err != nil {
 		return nil, err
-	}
-	for _, f := range q.Where {
-		if f.Name == "year" || f.Name == "month" || f.Name == "unpriced_reason" {
-			return nil, badRequest("where: a triangle cannot be filtered on %s; as_of and origins choose its periods", f.Name)
-		}
 	}
 	for _, written := range names(in.Bands) {
 		bound, err := schemas.ParseCents(written)

@@ -16,7 +16,7 @@ type portfolioRequest struct {
 	On       day      `query:"on" doc:"The day, for the in-force measures."`
 	From     day      `query:"from" doc:"The first day, for the earned measures."`
 	To       day      `query:"to" doc:"The day after the last."`
-	By       []string `query:"by,explode" doc:"Names to group by, with commas between: any attribute or variable, band(NAME), product, cover, policy_id, client_id, generation, tenure, new_business, year, month, plate, unpriced_reason."`
+	By       []string `query:"by,explode" doc:"Names to group by, with commas between: any attribute or variable, band(NAME), product, cover, policy_id, client_id, generation, tenure, new_business, year, month, plate, unpriced_reason, ap_tp_band."`
 	Where    []string `query:"where,explode" doc:"NAME:VALUE. Repeats of one name allow any of the values. With no value it matches an absent one."`
 	KnownAt  knownAt  `query:"known_at" doc:"Answer as Vigie would have at that time."`
 	AsOf     day      `query:"as_of" doc:"The last day observed, for the ultimate and to-date measures; by default the last on which a claim was reported or valued, and today at the latest."`
@@ -49,6 +49,9 @@ func (in *portfolioRequest) query() (*warehouse.Query, error) {
 	var err error
 	if q.Where, err = parseFilters(in.Where); err != nil {
 		return nil, err
+	}
+	if q.On == 0 && (slices.Contains(q.By, measure.APTPBand) || filtersOn(q.Where, measure.APTPBand)) {
+		return nil, badRequest("%s is that of a policy on one day, so it goes with on", measure.APTPBand)
 	}
 	for _, name := range names(in.Measures) {
 		m := measure.Find(available, name)
@@ -88,4 +91,19 @@ func parseFilters(written []string) (filters []warehouse.Filter, err error) {
 		filters[at].Values = append(filters[at].Values, value)
 	}
 	return filters, nil
+}
+
+func filtersOn(filters []warehouse.Filter, name string) bool {
+	return slices.ContainsFunc(filters, func(f warehouse.Filter) bool { return f.Name == name })
+}
+
+// parseClaimFilters refuses the names that mean nothing for what is asked.
+func parseClaimFilters(written []string, what string, refused ...string) ([]warehouse.Filter, error) {
+	filters, err := parseFilters(written)
+	for _, name := range append(refused, "unpriced_reason", measure.APTPBand) {
+		if filtersOn(filters, name) {
+			return nil, badRequest("where: %s cannot be filtered on %s", what, name)
+		}
+	}
+	return filters, err
 }

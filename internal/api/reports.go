@@ -20,13 +20,10 @@ import (
 )
 
 func (s *server) registerReports() {
-	patterns := new(warehouse.PatternCache)
 	register(s, huma.Operation{
 		OperationID: "get-portfolio", Method: http.MethodGet, Path: "/v1/portfolio", Summary: "Report on the book",
 		Description: "In force on a day (today by default), or earned from one day up to another.",
-	}, func(ctx context.Context, in *portfolioRequest) (*answer.Portfolio, error) {
-		return s.portfolio(ctx, in, patterns)
-	})
+	}, s.portfolio)
 	register(s, huma.Operation{OperationID: "get-policy", Method: http.MethodGet, Path: "/v1/policies/{id}", Summary: "Get a policy on a day"}, s.policy)
 	register(s, huma.Operation{
 		OperationID: "get-status", Method: http.MethodGet, Path: "/v1/status", Summary: "How fresh the answers are",
@@ -35,7 +32,11 @@ func (s *server) registerReports() {
 		if err := in.wait(ctx, "nothing is lost", s.Monitor.AwaitAll); err != nil {
 			return nil, err
 		}
-		return s.Monitor.Status(ctx)
+		status, err := s.Monitor.Status(ctx)
+		if err == nil {
+			status.InMemory = s.Mirror.Loaded()
+		}
+		return status, err
 	})
 }
 
@@ -52,7 +53,7 @@ func (s *server) serving(ctx context.Context) error {
 	return nil
 }
 
-func (s *server) portfolio(ctx context.Context, in *portfolioRequest, patterns *warehouse.PatternCache) (*answer.Portfolio, error) {
+func (s *server) portfolio(ctx context.Context, in *portfolioRequest) (*answer.Portfolio, error) {
 	query, err := in.query()
 	if err == nil {
 		err = s.serving(ctx)
@@ -60,7 +61,6 @@ func (s *server) portfolio(ctx context.Context, in *portfolioRequest, patterns *
 	if err != nil {
 		return nil, err
 	}
-	query.Patterns = patterns
 	report, err := s.Monitor.Warehouse.Report(ctx, query)
 	if err != nil {
 		return nil, err

@@ -103,6 +103,7 @@ type TariffEntry struct {
 	PublishedAt schemas.Instant `json:"published_at"`
 	Replaced    bool            `json:"replaced" doc:"Whether a later publication has the same product and valid_from."`
 	Covers      []string        `json:"covers"`
+	Computed    []string        `json:"computed" doc:"The variables and bands that it adds to a unit's attributes."`
 	Bounds      tariff.Bounds   `json:"bounds"`
 	Source      *tariff.Source  `json:"source,omitempty"`
 }
@@ -113,7 +114,7 @@ type TariffList struct {
 }
 
 func entryOf(p monitor.PublishedTariff) TariffEntry {
-	return TariffEntry{Reference: *p.Reference(), PublishedAt: p.PublishedAt, Replaced: p.Replaced, Covers: p.Covers(), Bounds: p.Bounds}
+	return TariffEntry{Reference: *p.Reference(), PublishedAt: p.PublishedAt, Replaced: p.Replaced, Covers: p.Covers(), Computed: p.Computed(), Bounds: p.Bounds}
 }
 
 func (s *server) registerTariffs() {

@@ -12,6 +12,7 @@ import (
 	"github.com/vigie-pricing/vigie/internal/cli/render"
 	"github.com/vigie-pricing/vigie/internal/client"
 	"github.com/vigie-pricing/vigie/internal/drift"
+	"github.com/vigie-pricing/vigie/internal/jsontree"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
@@ -55,7 +56,7 @@ type OneAlert struct {
 func (c *OneAlert) path() string { return "/v1/alerts/" + url.PathEscape(c.ID) }
 
 var alertView = view{func(alert render.Value) *render.Table {
-	return render.AlertsGrid(render.ListOf("alerts", alert))
+	return render.AlertsGrid(jsontree.ListOf("alerts", alert))
 }, (*render.Page).Alert}
 
 // AlertShow is GET /v1/alerts/{id}.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/vigie-pricing/vigie/internal/api"
 	"github.com/vigie-pricing/vigie/internal/cli/render"
+	"github.com/vigie-pricing/vigie/internal/client"
 	"github.com/vigie-pricing/vigie/internal/program"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -37,7 +38,7 @@ type Report struct {
 	From     schemas.Date `placeholder:"DATE" help:"The first day of an earned report."`
 	To       schemas.Date `placeholder:"DATE" help:"The day after its last."`
 	Observed schemas.Date `name:"as-of" aliases:"as_of" placeholder:"DATE" help:"The last day observed, for ultimates and actual to expected (default: the last on which a claim was reported or valued)."`
-	By       []string     `placeholder:"NAME" help:"Group by attributes, variables, band(NAME), product, cover, policy_id, client_id, generation, tenure, new_business, year, month, plate or unpriced_reason."`
+	By       []string     `placeholder:"NAME" help:"Group by attributes, variables, band(NAME), product, cover, policy_id, client_id, generation, tenure, new_business, year, month, plate, unpriced_reason or ap_tp_band."`
 	Where    []string     `sep:"none" placeholder:"NAME:VALUE" help:"Keep only that value. It may repeat."`
 	Measures []string     `placeholder:"NAME" help:"The measures to give (default: the main ones in a table, else all)."`
 	Sort     []string     `placeholder:"NAME" help:"Sort by measures or names; --sort=-premium puts the greatest first."`
@@ -73,11 +74,6 @@ func (c *Report) Run(ctx context.Context) error {
 	})
 }
 
-func policyPath(id string) string {
-	// An id of dots alone would be read as a step in the path.
-	return "/v1/policies/" + strings.ReplaceAll(url.PathEscape(id), ".", "%2E")
-}
-
 // Policy is GET /v1/policies/{id}.
 type Policy struct {
 	ID string `arg:"" help:"The policy's id."`
@@ -89,7 +85,7 @@ type Policy struct {
 
 // Run prints the policy.
 func (c *Policy) Run(ctx context.Context) error {
-	return c.ask(ctx, policyPath(c.ID), query("on", c.On, "known_at", c.KnownAt, "plate", c.Plate), view{
+	return c.ask(ctx, client.PolicyPath(c.ID), query("on", c.On, "known_at", c.KnownAt, "plate", c.Plate), view{
 		render.PolicyGrid,
 		func(p *render.Page, v render.Value) {
 			p.Policy(v)
@@ -114,5 +110,5 @@ type Timeline struct {
 
 // Run prints the timeline.
 func (c *Timeline) Run(ctx context.Context) error {
-	return c.ask(ctx, policyPath(c.ID)+"/timeline", query("plate", c.Plate, "limit", c.Limit), view{render.TimelineGrid, (*render.Page).Timeline})
+	return c.ask(ctx, client.PolicyPath(c.ID)+"/timeline", query("plate", c.Plate, "limit", c.Limit), view{render.TimelineGrid, (*render.Page).Timeline})
 }

@@ -5,13 +5,18 @@ package cli
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/url"
 	"os"
 
+	"golang.org/x/term"
+
 	"github.com/vigie-pricing/vigie/internal/cli/render"
 	"github.com/vigie-pricing/vigie/internal/client"
+	"github.com/vigie-pricing/vigie/internal/jsontree"
 	"github.com/vigie-pricing/vigie/internal/service"
+	"github.com/vigie-pricing/vigie/internal/sheet"
 )
 
 // Commands are those of vigie, in the order of its help.
@@ -56,7 +61,15 @@ type Remote struct {
 
 // Output is the choice of format.
 type Output struct {
-	Format string `default:"table" enum:"table,json,csv" placeholder:"table|json|csv" help:"How to print the result."`
+	Format string `default:"table" enum:"table,json,csv,xlsx" placeholder:"table|json|csv|xlsx" help:"How to print the result."`
+}
+
+// Validate keeps a workbook off the terminal.
+func (o Output) Validate() error {
+	if o.Format == "xlsx" && term.IsTerminal(int(os.Stdout.Fd())) {
+		return errors.New("--format xlsx writes a workbook: send it to a file, with > NAME.xlsx")
+	}
+	return nil
 }
 
 func (r *Remote) client() *client.Client {
@@ -80,10 +93,12 @@ func (o Output) print(body []byte, v view) error {
 			return fmt.Errorf("the server's answer is not Vigie's: %w", err)
 		}
 		page.Line("")
-	} else if value, err := render.Parse(body); err != nil {
+	} else if value, err := jsontree.Parse(body); err != nil {
 		return err
 	} else if o.Format == "csv" {
-		return v.grid(value).WriteCSV(os.Stdout)
+		return v.grid(value).Sheet().WriteCSV(os.Stdout, sheet.Plain)
+	} else if o.Format == "xlsx" {
+		return v.grid(value).Sheet().WriteXLSX(os.Stdout)
 	} else {
 		v.page(&page, value)
 	}

@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"net"
 	"os"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -15,6 +16,8 @@ import (
 	"github.com/vigie-pricing/vigie/internal/alerts"
 	"github.com/vigie-pricing/vigie/internal/cli/render"
 	"github.com/vigie-pricing/vigie/internal/client"
+	"github.com/vigie-pricing/vigie/internal/jsontree"
+	"github.com/vigie-pricing/vigie/internal/monitor"
 	"github.com/vigie-pricing/vigie/internal/program"
 	"github.com/vigie-pricing/vigie/internal/retry"
 	"github.com/vigie-pricing/vigie/internal/service"
@@ -25,12 +28,13 @@ import (
 
 // Demo runs everything on a simulated book, in a folder that it removes afterwards.
 type Demo struct {
-	Policies    int           `default:"20000" help:"About how many policies are in force."`
-	Seed        uint64        `default:"1" help:"The seed of the simulation."`
-	Listen      string        `placeholder:"HOST:PORT" help:"The address to serve on (default: ${listen}, or a free port if that is taken)."`
-	For         time.Duration `placeholder:"DURATION" help:"Stop after events have flowed this long (default: until Ctrl-C)."`
-	ChdbLibrary string        `env:"VIGIE_CHDB_LIBRARY" placeholder:"FILE" help:"A local copy of the embedded ClickHouse engine (default: fetched once, with npm)."`
-	Delivery    alerts.Config `embed:""`
+	Policies    int                  `default:"20000" help:"About how many policies are in force."`
+	Seed        uint64               `default:"1" help:"The seed of the simulation."`
+	Listen      string               `placeholder:"HOST:PORT" help:"The address to serve on (default: ${listen}, or a free port if that is taken)."`
+	For         time.Duration        `placeholder:"DURATION" help:"Stop after events have flowed this long (default: until Ctrl-C)."`
+	ChdbLibrary string               `env:"VIGIE_CHDB_LIBRARY" placeholder:"FILE" help:"A local copy of the embedded ClickHouse engine (default: fetched once, with npm)."`
+	Memory      monitor.MirrorConfig `embed:""`
+	Delivery    alerts.Config        `embed:""`
 }
 
 // DefaultListen is where vigie serves, and where its other commands look.
@@ -53,7 +57,9 @@ func (c *Demo) Run(ctx context.Context) error {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	up := service.Up{Data: dir, ChdbLibrary: c.ChdbLibrary, Delivery: c.Delivery}
+	up := service.Up{Data: dir, ChdbLibrary: c.ChdbLibrary, Memory: c.Memory, Delivery: c.Delivery}
+	d := &demo{Demo: c, book: book, start: now}
+	up.Now = d.clock
 	up.Listen, up.LogLevel = cmp.Or(c.Listen, freeAddress(ctx)), slog.LevelWarn
 
 	ctx, stop := context.WithCancel(ctx)
@@ -65,7 +71,8 @@ func (c *Demo) Run(ctx context.Context) error {
 		defer stop()
 		select {
 		case url := <-ready:
-			err = (&demo{Demo: c, book: book, clock: now, server: &client.Client{URL: url}}).play(running)
+			d.server = &client.Client{URL: url}
+			err = d.play(running)
 		case <-running.Done():
 		}
 		if running.Err() != nil {
@@ -88,13 +95,16 @@ type demo struct {
 	*Demo
 	book   *simulate.Book
 	server *client.Client
-	// clock is the simulated time, and lastPolicy that of the last contract event sent.
-	clock      time.Time
+	start  time.Time
+	// hours have been simulated since the start, and lastPolicy is that of the last amendment sent.
+	hours      atomic.Int64
 	lastPolicy string
 }
 
+func (d *demo) clock() time.Time { return d.start.Add(time.Duration(d.hours.Load()) * time.Hour) }
+
 func (d *demo) play(ctx context.Context) error {
-	fmt.Printf("Vigie is running at %s. Loading %d simulated years of %s policies.\n", d.server.URL, demoYears, render.Thousands(fmt.Sprint(d.Policies)))
+	fmt.Printf("The dashboard is at %s\nLoading %d simulated years of %s policies.\n", d.server.URL, demoYears, render.Thousands(fmt.Sprint(d.Policies)))
 	start := time.Now()
 	for _, file := range simulate.Tariffs() {
 		if _, err := d.server.Publish(ctx, tariff.Source{Text: string(file.Text)}, true); err != nil {
@@ -112,7 +122,7 @@ func (d *demo) play(ctx context.Context) error {
 		warn("the fleets are not rated on experience: %v", err)
 	}
 
-	today, remote := schemas.DateOf(d.clock), Remote{Server: d.server.URL, Output: Output{Format: "table"}}
+	today, remote := schemas.DateOf(d.clock()), Remote{Server: d.server.URL, Output: Output{Format: "table"}}
 	for _, section := range []struct {
 		title  string
 		report Report
@@ -132,7 +142,7 @@ func (d *demo) play(ctx context.Context) error {
 	}
 	fmt.Printf("\nIn another terminal, try:\n  export VIGIE_SERVER=%s\n  %[2]s report --by product,channel\n  %[2]s policy %[3]s --explain\n  %[2]s timeline %[3]s\n",
 		d.server.URL, os.Args[0], d.lastPolicy)
-	fmt.Print("\nEvents keep flowing, a simulated hour each second. Ctrl-C stops the demo and removes its data.\n")
+	fmt.Printf("\nThe dashboard is at %s\nEvents keep flowing, a simulated hour each second. Ctrl-C stops the demo and removes its data.\n", d.server.URL)
 	return d.flow(ctx)
 }
 
@@ -140,11 +150,11 @@ func (d *demo) play(ctx context.Context) error {
 func (d *demo) send(ctx context.Context, bar *progress) (sent int, err error) {
 	const history = demoYears * 365 * 24 * time.Hour
 	sender := d.server.Send(ctx, "simulation")
-	for event := range d.book.Until(d.clock) {
+	for event := range d.book.Until(d.clock()) {
 		if sent++; event.Type == schemas.TypeAmend && !event.Fleet {
 			d.lastPolicy = event.PolicyID
 		}
-		bar.set(max(int64((history-d.clock.Sub(event.RecordedAt.Time()))/time.Hour), 0), int64(history/time.Hour)+1)
+		bar.set(max(int64((history-d.clock().Sub(event.RecordedAt.Time()))/time.Hour), 0), int64(history/time.Hour)+1)
 		if err := sender.Event(event, sent); err != nil {
 			return sent, err
 		}
@@ -165,7 +175,7 @@ func (d *demo) flow(ctx context.Context) error {
 		if err := retry.Sleep(ctx, time.Second); err != nil {
 			return err
 		}
-		d.clock = d.clock.Add(time.Hour)
+		d.hours.Add(1)
 		sent, err := d.send(ctx, &progress{})
 		if total += sent; err != nil {
 			return err
@@ -173,16 +183,16 @@ func (d *demo) flow(ctx context.Context) error {
 		if second%secondsPerLine != 1 {
 			continue
 		}
-		body, err := d.server.Get(ctx, "/v1/portfolio", query("on", schemas.DateOf(d.clock), "measures", "premium,technical_price,ap_tp"))
+		body, err := d.server.Get(ctx, "/v1/portfolio", query("on", schemas.DateOf(d.clock()), "measures", "premium,technical_price,ap_tp"))
 		if err != nil {
 			return err
 		}
-		report, err := render.Parse(body)
+		report, err := jsontree.Parse(body)
 		if err != nil {
 			return err
 		}
 		book := report.Get("total")
-		fmt.Printf("%s  %12s  premium %s  technical price %s  AP/TP %s\n", d.clock.UTC().Format("2006-01-02 15:04"), "+"+render.Count(total, "event"),
+		fmt.Printf("%s  %12s  premium %s  technical price %s  AP/TP %s\n", d.clock().UTC().Format("2006-01-02 15:04"), "+"+render.Count(total, "event"),
 			render.Thousands(book.Get("premium").Text), render.Thousands(book.Get("technical_price").Text), render.Percent(book.Get("ap_tp")))
 	}
 	return nil

@@ -73,7 +73,7 @@ func (c *Develop) Run(ctx context.Context) error {
 	if err != nil {
 		return program.Usage("%v", err)
 	}
-	if c.Format == "csv" {
+	if c.Format == "csv" || c.Format == "xlsx" {
 		for _, warning := range projection.Warnings {
 			warn("warning: %s", warning)
 		}

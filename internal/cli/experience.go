@@ -10,6 +10,7 @@ import (
 	"github.com/vigie-pricing/vigie/internal/client"
 	"github.com/vigie-pricing/vigie/internal/estimator"
 	"github.com/vigie-pricing/vigie/internal/experience"
+	"github.com/vigie-pricing/vigie/internal/jsontree"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
@@ -66,7 +67,7 @@ func (r *Remote) decide(ctx context.Context, path string, body []byte) error {
 		return err
 	}
 	return r.print(body, view{func(estimate render.Value) *render.Table {
-		return estimatesView.grid(render.ListOf("estimates", estimate))
+		return estimatesView.grid(jsontree.ListOf("estimates", estimate))
 	}, (*render.Page).Estimate})
 }
 

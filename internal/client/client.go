@@ -132,3 +132,9 @@ func (c *Client) Sync(ctx context.Context) error {
 	_, err := c.Get(ctx, "/v1/status", Waiting())
 	return err
 }
+
+// PolicyPath is the route of a policy.
+func PolicyPath(id string) string {
+	// An id of dots alone would be read as a step in the path.
+	return "/v1/policies/" + strings.ReplaceAll(url.PathEscape(id), ".", "%2E")
+}

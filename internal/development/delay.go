@@ -43,47 +43,45 @@ type DelayCurve struct {
 // Counts that are not positive, or lie outside their window, are ignored, and a
 // negative delay counts as 0. The order of counts does not matter.
 func FitDelay(counts []DelayCount) DelayCurve {
-	counts = observable(counts)
-	if len(counts) == 0 {
-		return DelayCurve{Shares: []float64{1}}
-	}
-	longest := counts[len(counts)-1].DelayDays
-	reported := make([]float64, longest+1)
-	lastSeen := make([]float64, longest+1)
-	var curve DelayCurve
-	for _, c := range counts {
-		reported[c.DelayDays] += c.Claims
-		lastSeen[min(c.WindowDays, longest)] += c.Claims
-		curve.Claims += c.Claims
-	}
-
-	curve.Shares = make([]float64, longest+1)
-	share, atRisk := 1.0, 0.0
-	for d := longest; d >= 0; d-- {
-		curve.Shares[d] = share
-		atRisk += lastSeen[d]
-		earlier := max(atRisk-reported[d], 0)
-		share *= (earlier + 1) / (earlier + reported[d] + 1)
-		atRisk = earlier
-	}
-	return curve
-}
-
-// observable returns the counts that can have been seen, sorted so that sums
-// of fractions do not depend on the caller's order.
-func observable(counts []DelayCount) []DelayCount {
-	kept := make([]DelayCount, 0, len(counts))
-	for _, c := range counts {
-		c.DelayDays = max(c.DelayDays, 0)
-		if c.Claims > 0 && !math.IsInf(c.Claims, 1) && c.DelayDays <= c.WindowDays {
-			c.DelayDays = min(c.DelayDays, MaxDelayDays)
-			kept = append(kept, c)
-		}
-	}
-	slices.SortFunc(kept, func(a, b DelayCount) int {
+	// Sorted, so that sums of fractions do not depend on the caller's order.
+	counts = slices.SortedFunc(slices.Values(counts), func(a, b DelayCount) int {
 		return cmp.Or(cmp.Compare(a.DelayDays, b.DelayDays), cmp.Compare(a.WindowDays, b.WindowDays), cmp.Compare(a.Claims, b.Claims))
 	})
-	return kept
+	var all delayCounts
+	for _, c := range counts {
+		all.add(c)
+	}
+	return all.curve()
+}
+
+// delayCounts are claims by their delay, and by their window.
+type delayCounts struct {
+	reported, lastSeen [MaxDelayDays + 1]float64
+	claims             float64
+	longest            int
+}
+
+func (d *delayCounts) add(c DelayCount) {
+	if delay := max(c.DelayDays, 0); c.Claims > 0 && !math.IsInf(c.Claims, 1) && delay <= c.WindowDays {
+		delay = min(delay, MaxDelayDays)
+		d.reported[delay] += c.Claims
+		d.lastSeen[min(c.WindowDays, MaxDelayDays)] += c.Claims
+		d.claims, d.longest = d.claims+c.Claims, max(d.longest, delay)
+	}
+}
+
+func (d *delayCounts) curve() DelayCurve {
+	curve := DelayCurve{Claims: d.claims, Shares: make([]float64, d.longest+1)}
+	share, atRisk := 1.0, 0.0
+	for delay := MaxDelayDays; delay >= 0; delay-- {
+		if atRisk += d.lastSeen[delay]; delay <= d.longest {
+			curve.Shares[delay] = share
+			earlier := max(atRisk-d.reported[delay], 0)
+			share *= (earlier + 1) / (earlier + d.reported[delay] + 1)
+			atRisk = earlier
+		}
+	}
+	return curve
 }
 
 // Reported returns the share of claims reported by the end of that day of

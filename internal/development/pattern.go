@@ -19,12 +19,23 @@ func (m *Movements) AddStanding(ageDays int, amount int64) {
 	m.standing = addAt(m.standing, ageDays, amount)
 }
 
+func (m *Movements) add(other *Movements) {
+	for age, amount := range other.changes {
+		m.AddChange(age, amount)
+	}
+	for age, amount := range other.standing {
+		m.AddStanding(age, amount)
+	}
+}
+
 func addAt(byAge []int64, ageDays int, amount int64) []int64 {
 	if amount == 0 {
 		return byAge
 	}
 	ageDays = min(max(ageDays, 0), MaxDelayDays)
-	byAge = append(byAge, make([]int64, max(ageDays+1-len(byAge), 0))...)
+	if ageDays >= len(byAge) {
+		byAge = append(byAge, make([]int64, ageDays+1-len(byAge))...)
+	}
 	byAge[ageDays] += amount
 	return byAge
 }

@@ -1,6 +1,10 @@
 package development
 
-import "github.com/vigie-pricing/vigie/schemas"
+import (
+	"slices"
+
+	"github.com/vigie-pricing/vigie/schemas"
+)
 
 // RunOff shows how the claims known at the start of a year stood at its end:
 // for each pair of statuses, one table of counts and one of boni.
@@ -20,16 +24,29 @@ type RunOffClass struct {
 	Boni   [][]schemas.Cents `json:"boni"`
 }
 
-// RunOffCell is some claims that ran off alike. Bands count from 0.
-type RunOffCell struct {
-	WasClosed, IsClosed      bool
-	OpeningBand, ClosingBand int
-	Claims                   int64
-	Boni                     schemas.Cents
+// runOffClaim is a claim at the opening and at the closing.
+type runOffClaim struct {
+	opening, closing    schemas.Cents
+	wasClosed, isClosed bool
 }
 
-// NewRunOff makes the empty tables.
-func NewRunOff(opening, closing schemas.Date, bands []schemas.Cents) *RunOff {
+func quantileBands(claims []runOffClaim) (bands []schemas.Cents) {
+	var costs []schemas.Cents
+	for _, c := range claims {
+		if c.opening > 0 {
+			costs = append(costs, c.opening)
+		}
+	}
+	slices.Sort(costs)
+	for _, level := range []float64{0.25, 0.5, 0.75, 0.99} {
+		if len(costs) > 0 {
+			bands = append(bands, costs[int(level*float64(len(costs)))])
+		}
+	}
+	return bands
+}
+
+func newRunOff(opening, closing schemas.Date, bands []schemas.Cents) *RunOff {
 	r := &RunOff{Opening: opening, Closing: closing, Bands: bands}
 	for _, name := range []string{"open/open", "open/closed", "closed/open", "closed/closed"} {
 		class := RunOffClass{Class: name}
@@ -41,16 +58,17 @@ func NewRunOff(opening, closing schemas.Date, bands []schemas.Cents) *RunOff {
 	return r
 }
 
-// Add counts a cell in.
-func (r *RunOff) Add(c RunOffCell) {
+func (r *RunOff) add(c runOffClaim) {
 	at := 0
-	if c.WasClosed {
+	if c.wasClosed {
 		at += 2
 	}
-	if c.IsClosed {
+	if c.isClosed {
 		at++
 	}
-	r.Classes[at].Claims[c.OpeningBand][c.ClosingBand] += c.Claims
-	r.Classes[at].Boni[c.OpeningBand][c.ClosingBand] += c.Boni
-	r.Boni += c.Boni
+	from, _ := slices.BinarySearch(r.Bands, c.opening)
+	to, _ := slices.BinarySearch(r.Bands, c.closing)
+	r.Classes[at].Claims[from][to]++
+	r.Classes[at].Boni[from][to] += c.opening - c.closing
+	r.Boni += c.opening - c.closing
 }

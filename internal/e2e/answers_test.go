@@ -35,13 +35,13 @@ func TestAcceptance(t *testing.T) {
 	}
 }
 
-// Neither order, batch size, partition count nor the size of the cache may change an answer.
+// Neither order, batch size, partition count nor the size of a cache may change an answer.
 func TestAnyOrderEqualsNaiveComputation(t *testing.T) {
-	for i, c := range []struct{ partitions, batchRecords, sendRecords int }{{1, 1, 1000}, {2, 7, 13}, {7, 0, 200}} {
+	for i, c := range []struct{ partitions, batchRecords, sendRecords, reportMemoryMB int }{{1, 1, 1000, 64}, {2, 7, 13, 64}, {7, 0, 200, 0}} {
 		t.Run(fmt.Sprintf("%+v", c), func(t *testing.T) {
 			d := deployment.Start(t, deployment.Options{Partitions: c.partitions, PricerFlags: []string{
 				fmt.Sprint("--batch-records=", c.batchRecords), "--cache-mb=1", "--checkpoint-every=50ms",
-			}})
+			}, MonitorFlags: []string{fmt.Sprint("--report-memory-mb=", c.reportMemoryMB)}})
 			for seed := uint64(3 * i); seed < uint64(3*i+3); seed++ {
 				story := stories.Generate(seed, 14)
 				unpublished := story.Tariffs

@@ -76,6 +76,10 @@ func TestIndicators(t *testing.T) {
 func TestAnswersMatchTheOpenAPIDocument(t *testing.T) {
 	d := startSmall(t, deployment.Options{MonitorFlags: []string{"--silent-after=500ms"}})
 	d.OK("/v1/events?wait=true", []byte("\xff\n"+goodAmendment+"\n"+strings.Replace(goodAmendment, "31", "32", 1)))
+	for i := range 40 {
+		d.Send([][]byte{event("kind", "claim", "policy_id", "P1", "event_id", fmt.Sprint("tail", i), "claim_id", fmt.Sprint("tail", i), "cover", "glass", "occurred", "2024-03-01", "valued", "2024-03-02", "paid", 9000/(i+3))})
+	}
+	d.Sync()
 	document, err := jsonschema.UnmarshalJSON(bytes.NewReader(d.OK("/openapi.json", nil)))
 	if err != nil || !strings.HasPrefix(document.(map[string]any)["openapi"].(string), "3.1") {
 		t.Fatalf("the document is not OpenAPI 3.1: %v", err)
@@ -96,6 +100,8 @@ func TestAnswersMatchTheOpenAPIDocument(t *testing.T) {
 		{"/v1/portfolio", "/v1/portfolio?from=2020-01-01&to=2021-01-01", ""},
 		{"/v1/development", "/v1/development?grain=quarter", ""},
 		{"/v1/policies/{id}", "/v1/policies/P1?on=2024-06-01", ""},
+		{"/v1/book", "", ""}, {"/v1/search", "/v1/search?q=1", ""}, {"/v1/claims", "", ""}, {"/v1/tail", "", ""},
+		{"/v1/niches", "/v1/niches?on=2024-06-01&min_units=1", ""},
 		{"/v1/policies/{id}", "/v1/policies/P1?on=2020-06-01", ""},
 		{"/v1/policies/{id}/timeline", "/v1/policies/F1/timeline", ""},
 		{"/v1/alerts", "/v1/alerts?wait=true", ""}, {"/v1/alerts/{id}", alert, ""}, {"/v1/monitors", "", ""},

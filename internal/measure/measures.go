@@ -53,12 +53,12 @@ func totalOnly(m *Measure) *Measure {
 
 var (
 	priced     = of(Premium).less(UnpricedPremium)
-	pricedList = of(listPremium).less(unpricedListPremium)
+	pricedList = of(ListPremium).less(unpricedListPremium)
 )
 
 var headline = []*Measure{
 	money(Premium, "Premium charged (AP)."),
-	money(listPremium, "Premium before discounts (CP)."),
+	money(ListPremium, "Premium before discounts (CP)."),
 	money(UnpricedPremium, "Premium of covers that have no technical price."),
 	money(TechnicalPrice, "Technical price (TP)."),
 	money(expectedLoss, "Expected ultimate cost of claims."),

@@ -91,11 +91,7 @@ func (p *Plan) Figures(sums []Exact) Figures {
 		case over == Exact{}:
 			figures[i].Real = math.NaN()
 		default:
-			actual, divisor := value.float(), over.float()/cmp.Or(m.PerUnit, 1)
-			if m.Bound != nil {
-				actual = m.Bound.of(actual, divisor, p.formulas[i][2].of(sums).float(), p.formulas[i][3].of(sums).float())
-			}
-			figures[i].Real = actual / divisor
+			figures[i].Real = m.quotient(value.float(), over.float(), p.formulas[i][2].of(sums).float(), p.formulas[i][3].of(sums).float())
 		}
 	}
 	return figures
@@ -112,4 +108,29 @@ func OfPolicy(units, unratedUnits int64, amounts *schemas.Amounts, rated *schema
 		sums = append(sums, Exact{Whole: *field})
 	}
 	return policyPlan.Figures(sums)
+}
+
+// Ranks order many rows as the measure does, from a formula's value in each. A null is NaN.
+func (m *Measure) Ranks(evaluate func(Formula) []float64) []float64 {
+	ranks := evaluate(m.Of)
+	if m.Kind != Ratio {
+		return ranks
+	}
+	over, squares, expectedSquares := evaluate(m.Over), ranks, ranks
+	if m.Bound != nil && m.Bound.Squares.Plus != nil {
+		squares, expectedSquares = evaluate(m.Bound.Squares), evaluate(m.Bound.ExpectedSquares)
+	}
+	for i, actual := range ranks {
+		if ranks[i] = math.NaN(); over[i] != 0 {
+			ranks[i] = m.quotient(actual, over[i], squares[i], expectedSquares[i])
+		}
+	}
+	return ranks
+}
+
+func (m *Measure) quotient(actual, over, squares, expectedSquares float64) float64 {
+	if over /= cmp.Or(m.PerUnit, 1); m.Bound != nil {
+		actual = m.Bound.of(actual, over, squares, expectedSquares)
+	}
+	return actual / over
 }

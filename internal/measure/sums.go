@@ -28,7 +28,7 @@ const (
 const (
 	nanoclaims          Sum = "expected_nanoclaims"
 	Premium             Sum = "premium"
-	listPremium         Sum = "list_premium"
+	ListPremium         Sum = "list_premium"
 	UnpricedPremium     Sum = "unpriced_premium"
 	unpricedListPremium Sum = "unpriced_list_premium"
 	unmodelledPremium   Sum = "unmodelled_premium"
@@ -50,7 +50,7 @@ const (
 
 // CoverSums are the sums of covers' amounts, in the order of [CoverFields].
 var CoverSums = [...]Sum{
-	nanoclaims, Premium, listPremium, UnpricedPremium, unpricedListPremium, unmodelledPremium, TechnicalPrice, expectedLoss,
+	nanoclaims, Premium, ListPremium, UnpricedPremium, unpricedListPremium, unmodelledPremium, TechnicalPrice, expectedLoss,
 	claimsHandling, fixedCosts, commission, expenses, reinsurance, capitalCharge, investmentIncome,
 	expectedExpenses, expectedReinsurance, riskCapital, profitOnCapital, LossDrivenPrice,
 }

@@ -44,6 +44,7 @@ type Status struct {
 	Unread      int64      `json:"unread" doc:"Records in the source topics that ingest has not read."`
 	Pending     int64      `json:"pending" doc:"Accepted records whose results do not show yet."`
 	Restating   bool       `json:"restating" doc:"Whether a publication is still being applied."`
+	InMemory    bool       `json:"in_memory" doc:"Whether reports come from this monitor's copy of the book in memory, which is much faster than ClickHouse."`
 	LastKnownAt *time.Time `json:"last_known_at" doc:"When the latest record that shows was accepted."`
 }
 

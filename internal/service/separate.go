@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/vigie-pricing/vigie/internal/alerts"
+	"github.com/vigie-pricing/vigie/internal/monitor"
 	"github.com/vigie-pricing/vigie/internal/pricer"
 	"github.com/vigie-pricing/vigie/internal/program"
 )
@@ -36,13 +37,14 @@ func (c *Pricer) Run(ctx context.Context) error {
 // Monitor is the monitor service.
 type Monitor struct {
 	Common
-	ClickHouse string        `name:"clickhouse" env:"VIGIE_CLICKHOUSE" help:"ClickHouse, as clickhouse://user:password@host:9000/database." required:"" placeholder:"DSN"`
-	Delivery   alerts.Config `embed:""`
+	ClickHouse string               `name:"clickhouse" env:"VIGIE_CLICKHOUSE" help:"ClickHouse, as clickhouse://user:password@host:9000/database." required:"" placeholder:"DSN"`
+	Memory     monitor.MirrorConfig `embed:""`
+	Delivery   alerts.Config        `embed:""`
 }
 
 // Run serves until ctx ends.
 func (c *Monitor) Run(ctx context.Context) error {
-	return c.separately(ctx, func(p *process) error { return p.addMonitor(c.ClickHouse, c.Delivery) })
+	return c.separately(ctx, func(p *process) error { return p.addMonitor(c.ClickHouse, c.Memory, c.Delivery) })
 }
 
 func (c *Common) separately(ctx context.Context, add func(*process) error) error {

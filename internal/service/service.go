@@ -26,6 +26,7 @@ import (
 	"github.com/vigie-pricing/vigie/internal/pricer"
 	"github.com/vigie-pricing/vigie/internal/telemetry"
 	"github.com/vigie-pricing/vigie/internal/warehouse"
+	"github.com/vigie-pricing/vigie/internal/web"
 )
 
 // Common are the flags of every service.
@@ -44,6 +45,8 @@ type process struct {
 	// handler answers 503 until the parts are there.
 	handler atomic.Pointer[http.Handler]
 
+	// now gives the day that the dashboard opens on.
+	now     func() time.Time
 	cluster *cluster.Cluster
 	metrics *telemetry.Metrics
 	parts   api.Parts
@@ -60,7 +63,7 @@ type worker interface {
 // run listens first, so that a taken port fails at once and probes are answered
 // while assemble waits for Kafka. onReady is called once, with the URL.
 func (c *Common) run(ctx context.Context, assemble func(*process) error, onReady func(url string)) (err error) {
-	p := &process{log: slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: c.LogLevel}))}
+	p := &process{now: time.Now, log: slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: c.LogLevel}))}
 	if p.metrics, err = telemetry.New(); err != nil {
 		return err
 	}
@@ -115,7 +118,11 @@ const requestGrace = 3 * time.Second
 
 func (p *process) work(ctx context.Context, served <-chan error, onReady func(url string)) error {
 	p.parts.Ready = func() bool { return !slices.ContainsFunc(p.workers, func(w worker) bool { return !w.Ready() }) }
-	p.handler.Store(new(api.New(p.parts)))
+	handler := api.New(p.parts)
+	if p.parts.Monitor != nil {
+		handler = web.New(handler, p.now)
+	}
+	p.handler.Store(&handler)
 	working, stop := context.WithCancel(context.WithoutCancel(ctx))
 	defer stop()
 	group, working := errgroup.WithContext(working)
@@ -186,7 +193,7 @@ func (p *process) addPricer(dir, url string, config pricer.Config) (err error) {
 }
 
 // addMonitor serves every route, so that clients need one address.
-func (p *process) addMonitor(dsn string, delivery alerts.Config) error {
+func (p *process) addMonitor(dsn string, memory monitor.MirrorConfig, delivery alerts.Config) error {
 	store, err := warehouse.Open(dsn)
 	if err != nil {
 		return err
@@ -196,6 +203,8 @@ func (p *process) addMonitor(dsn string, delivery alerts.Config) error {
 	p.parts.Monitor = &monitor.Service{Cluster: p.cluster, Warehouse: store, Metrics: p.metrics, Log: p.log, AwaitPricers: p.parts.Pricer != nil}
 	p.parts.Alerts = &alerts.Service{Config: delivery, Monitor: p.parts.Monitor, Log: p.log}
 	p.parts.Estimator = &estimator.Service{Monitor: p.parts.Monitor, Log: p.log}
-	p.workers = append(p.workers, p.parts.Monitor, p.parts.Alerts, p.parts.Estimator)
+	p.parts.Mirror = &monitor.Mirror{MirrorConfig: memory, Monitor: p.parts.Monitor}
+	store.Memory = p.parts.Mirror.Current
+	p.workers = append(p.workers, p.parts.Monitor, p.parts.Mirror, p.parts.Alerts, p.parts.Estimator)
 	return nil
 }

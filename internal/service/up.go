@@ -7,22 +7,27 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/gofrs/flock"
 
 	"github.com/vigie-pricing/vigie/internal/alerts"
 	"github.com/vigie-pricing/vigie/internal/embedded"
+	"github.com/vigie-pricing/vigie/internal/monitor"
 	"github.com/vigie-pricing/vigie/internal/pricer"
 )
 
 // Up is the three services in one process.
 type Up struct {
 	Common
-	Data        string        `help:"The folder for everything that is kept." default:"vigie-data" placeholder:"DIR"`
-	ClickHouse  string        `name:"clickhouse" env:"VIGIE_CLICKHOUSE" help:"An outside ClickHouse, as clickhouse://user:password@host:9000/database." placeholder:"DSN"`
-	ChdbLibrary string        `env:"VIGIE_CHDB_LIBRARY" help:"A local copy of the embedded ClickHouse engine (default: fetched once, with npm)." placeholder:"FILE"`
-	Tuning      pricer.Config `embed:""`
-	Delivery    alerts.Config `embed:""`
+	Data        string               `help:"The folder for everything that is kept." default:"vigie-data" placeholder:"DIR"`
+	ClickHouse  string               `name:"clickhouse" env:"VIGIE_CLICKHOUSE" help:"An outside ClickHouse, as clickhouse://user:password@host:9000/database." placeholder:"DSN"`
+	ChdbLibrary string               `env:"VIGIE_CHDB_LIBRARY" help:"A local copy of the embedded ClickHouse engine (default: fetched once, with npm)." placeholder:"FILE"`
+	Tuning      pricer.Config        `embed:""`
+	Memory      monitor.MirrorConfig `embed:""`
+	Delivery    alerts.Config        `embed:""`
+	// Now, if set, gives the day that the dashboard opens on.
+	Now func() time.Time `kong:"-"`
 }
 
 // embeddedPartitions are few, as the embedded broker syncs each one to disk.
@@ -54,6 +59,9 @@ func (c *Up) Serve(ctx context.Context, onReady func(url string)) error {
 
 func (c *Up) assemble(ctx context.Context, p *process, dir string) error {
 	config, dsn := c.Config, c.ClickHouse
+	if c.Now != nil {
+		p.now = c.Now
+	}
 	if dsn == "" {
 		engine, err := embedded.StartEngine(ctx, embedded.EngineOptions{Dir: filepath.Join(dir, "clickhouse"), Library: c.ChdbLibrary, Progress: os.Stderr})
 		if err != nil {
@@ -84,7 +92,7 @@ func (c *Up) assemble(ctx context.Context, p *process, dir string) error {
 	if err := p.addPricer(filepath.Join(dir, "pebble"), p.url(), c.Tuning); err != nil {
 		return err
 	}
-	return p.addMonitor(dsn, c.Delivery)
+	return p.addMonitor(dsn, c.Memory, c.Delivery)
 }
 
 // engineWatch stops the process when the embedded engine fails.

@@ -72,6 +72,15 @@ func (t *Tariff) Covers() []string {
 	return names
 }
 
+// Computed are the variables and bands that the tariff adds to a unit's attributes.
+func (t *Tariff) Computed() []string {
+	names := make([]string, len(t.reported))
+	for i := range t.reported {
+		names[i] = t.reported[i].name
+	}
+	return names
+}
+
 // Modelled reports whether the tariff has a cover, with components rather than a loss ratio.
 func (t *Tariff) Modelled(cover string) bool {
 	c := t.cover(cover)

@@ -3,17 +3,28 @@ package warehouse
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/ClickHouse/clickhouse-go/v2"
 	"github.com/ClickHouse/clickhouse-go/v2/ext"
 
+	"github.com/vigie-pricing/vigie/internal/development"
 	"github.com/vigie-pricing/vigie/internal/measure"
+	"github.com/vigie-pricing/vigie/schemas"
 )
 
-// wholeShare is a share of 1. Shares are whole numbers, so that sums do not depend on their order.
-const wholeShare = 1_000_000_000
+const claimIdentity = "policy_id, claim_id, cover"
+
+// Lists with an item for each of a claim's valuations. With them, standingOn is [development.KnownCost].
+const (
+	incurredHistory = "arrayMap((p, r, c) -> p + r - c, paid, reserve, recovered)"
+	knownDays       = "arrayMap((day, nth) -> greatest(occurred, if(nth = 1, least(day, reported), day)), valued, arrayEnumerate(valued))"
+)
+
+// standingOn is the item of a history that stood on a day; before the first it is zero.
+func standingOn(history, days string, day schemas.Date) string {
+	return fmt.Sprintf("%s[arrayCount(day -> day <= %s, %s)]", history, dateLiteral(day), days)
+}
 
 // toDateSums are the claim sums that read cost_to_date, in ticks.
 var toDateSums = map[measure.Sum]string{
@@ -25,10 +36,9 @@ var toDateSums = map[measure.Sum]string{
 
 // expectedToDateSums weigh each day of exposure by the share of its claims that should show.
 var expectedToDateSums = map[measure.Sum]string{
-	measure.ExpectedNanoclaimsToDate: fmt.Sprintf("intDiv(sum(a_claims * count_ticks), %d)", wholeShare),
-	measure.ExpectedLossToDate:       fmt.Sprintf("intDiv(sum(a_loss * cost_ticks), %d)", wholeShare),
-	measure.ExpectedSquaresToDate: fmt.Sprintf("intDiv(sum(intDiv(a_loss * cost_ticks, %d) * size_cents), %d)",
-		wholeShare, measure.CentsSquared),
+	measure.ExpectedNanoclaimsToDate: fmt.Sprintf("intDiv(sum(pool_claims), %d)", development.WholeShare),
+	measure.ExpectedLossToDate:       fmt.Sprintf("intDiv(sum(pool_loss), %d)", development.WholeShare),
+	measure.ExpectedSquaresToDate:    fmt.Sprintf("intDiv(sum(intDiv(pool_loss, %d) * size_cents), %d)", development.WholeShare, measure.CentsSquared),
 }
 
 func inTicks(value string) string {
@@ -36,9 +46,9 @@ func inTicks(value string) string {
 }
 
 // longestDays is the age from which every pattern is 1.
-func (p *patterns) longestDays() (days int) {
-	for _, pool := range p.pools {
-		days = max(days, len(pool.counts), len(pool.costs))
+func longestDays(p *development.Patterns) (days int) {
+	for _, pool := range p.Pools {
+		days = max(days, len(pool.Counts), len(pool.Costs))
 	}
 	return days
 }
@@ -46,40 +56,32 @@ func (p *patterns) longestDays() (days int) {
 // withShares sends the table hidden_shares along with a query. For each pool
 // and n it has the shares that do not show yet, summed over the n youngest
 // ages, so that two rows give the sum over any run of days.
-func (p *patterns) withShares(ctx context.Context) (context.Context, error) {
+func withShares(ctx context.Context, p *development.Patterns) (context.Context, error) {
 	table, err := ext.NewTable("hidden_shares", ext.Column("slot", "Int64"), ext.Column("counts", "Int64"), ext.Column("costs", "Int64"))
 	if err != nil {
 		return nil, err
 	}
-	longest := p.longestDays()
-	for i, pool := range p.pools {
+	longest := longestDays(p)
+	for i, pool := range p.Pools {
 		var counts, costs int64
 		for n := 0; n <= longest; n++ {
 			if err := table.Append(int64(i*(longest+1)+n), counts, costs); err != nil {
 				return nil, err
 			}
-			counts += int64(math.Round(wholeShare * (1 - pool.counts.Share(n))))
-			costs += int64(math.Round(wholeShare * (1 - pool.costs.Share(n))))
+			counts += development.WholeShare - pool.Counts.WholeShare(n)
+			costs += development.WholeShare - pool.Costs.WholeShare(n)
 		}
 	}
 	return clickhouse.Context(ctx, clickhouse.WithExternalTable(table)), nil
 }
 
-// poolOf is the place of the narrowest pool that has patterns for a product and a cover.
-func (p *patterns) poolOf(product, cover string) string {
-	if len(p.pools) == 1 {
+// poolOf is the place of [development.Patterns.Of].
+func poolOf(p *development.Patterns, product, cover string) string {
+	if len(p.Pools) == 1 {
 		return "0"
 	}
-	names := literals(p.names())
+	names := join(p.Pools[1:], ", ", func(pool development.PoolPatterns) string { return literal(pool.Product + "\x00" + pool.Cover) })
 	return fmt.Sprintf("greatest(indexOf([%[1]s], concat(%[2]s, unhex('00'), %[3]s)), indexOf([%[1]s], concat(%[2]s, unhex('00'))))", names, product, cover)
-}
-
-// names leave out the book. A product comes before its covers.
-func (p *patterns) names() (names []string) {
-	for _, pool := range p.pools[1:] {
-		names = append(names, pool.product+"\x00"+pool.cover)
-	}
-	return names
 }
 
 // expectedToDateBranch adds up the covers that share their pool and their days,
@@ -90,24 +92,24 @@ func (s *statement) expectedToDateBranch() string {
 	product, cover, alike := fmt.Sprint("key", n), fmt.Sprint("key", n+1), s.keysOf(not(ofCalendar))
 	grouped := fmt.Sprintf(`SELECT %[1]sfirst_day, end_day, year_days, %[2]s AS pool, sum(u_%[3]s) AS a_claims, sum(u_%[4]s) AS a_loss
 		FROM (%[5]s) GROUP BY %[1]sfirst_day, end_day, year_days, %[6]s, %[7]s`,
-		alike, p.poolOf(product, cover), measure.Expected[0], measure.Expected[1], covers.unitRows(measure.Expected, true), product, cover)
+		alike, poolOf(p, product, cover), measure.Expected[0], measure.Expected[1], covers.unitRows(measure.Expected, true), product, cover)
 
 	unfold, first, end := "", "toInt32(first_day)", "toInt32(end_day)"
 	if s.uses(ofCalendar) {
 		unfold, first, end = s.calendarJoin()
 	}
 	// A run of days has the ages from young up to old, which is left out.
-	longest := p.longestDays()
+	longest := longestDays(p)
 	aged := fmt.Sprintf(`SELECT %s%sa_claims, a_loss, year_days, pool, greatest(%[3]d - %[4]s, 0) AS old, greatest(%[3]d - %[5]s, 0) AS young,
 		toInt64(pool * %[6]d + least(old, %[7]d)) AS old_slot, toInt64(pool * %[6]d + least(young, %[7]d)) AS young_slot FROM (%s) %s WHERE %s`,
-		alike, s.selectKeys(ofCalendar), dayNumber(p.asOf)+1, first, end, longest+1, longest, grouped, unfold, and(conditions(s.where, ofCalendar)...))
+		alike, s.selectKeys(ofCalendar), dayNumber(p.AsOf)+1, first, end, longest+1, longest, grouped, unfold, and(conditions(s.where, ofCalendar)...))
 
 	ticks := func(shares string) string {
-		return fmt.Sprintf("toInt128(toInt64(old - young) * %d - o.%[2]s + y.%[2]s) * intDiv(%d, year_days)", wholeShare, shares, measure.TicksPerYear)
+		return fmt.Sprintf("toInt128(toInt64(old - young) * %d - o.%[2]s + y.%[2]s) * intDiv(%d, year_days)", development.WholeShare, shares, measure.TicksPerYear)
 	}
-	sizes := join(p.pools, ", ", func(pool poolPatterns) string { return fmt.Sprint(pool.sizeCents) })
-	return s.branch(expectedToDateSums, fmt.Sprintf(`SELECT %sa_claims, a_loss, %s AS count_ticks, %s AS cost_ticks, [%s][pool + 1] AS size_cents
-		FROM (%s) AS aged LEFT JOIN hidden_shares AS o ON aged.old_slot = o.slot LEFT JOIN hidden_shares AS y ON aged.young_slot = y.slot`,
+	sizes := join(p.Pools, ", ", func(pool development.PoolPatterns) string { return fmt.Sprint(pool.SizeCents) })
+	return s.branch(expectedToDateSums, fmt.Sprintf(`SELECT %[1]ssum(a_claims * %s) AS pool_claims, sum(a_loss * %s) AS pool_loss, [%s][pool + 1] AS size_cents
+		FROM (%s) AS aged LEFT JOIN hidden_shares AS o ON aged.old_slot = o.slot LEFT JOIN hidden_shares AS y ON aged.young_slot = y.slot GROUP BY %[1]spool`,
 		s.keys(), ticks("counts"), ticks("costs"), sizes, aged))
 }
 

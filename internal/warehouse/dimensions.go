@@ -3,24 +3,23 @@ package warehouse
 import (
 	"fmt"
 	"slices"
+
+	"github.com/vigie-pricing/vigie/internal/cube"
+	"github.com/vigie-pricing/vigie/internal/measure"
 )
 
-// Filter keeps the rows whose value for Name is one of Values. The empty value
-// matches an absent one.
-type Filter struct {
-	Name   string
-	Values []string
-}
+// Filter keeps the rows that have one of some values.
+type Filter = cube.Filter
 
 // dimension is the SQL for the text that a name has in a row, empty when absent.
-// It reads the profile's columns, and cover, unpriced_reason and month_number.
+// It reads the profile's columns, and cover, unpriced_reason, ap_tp_band and month_number.
 func dimension(name string) string {
 	attribute := "attributes[" + literal(name) + "]"
 	// Names that the contract does not reserve give way to an attribute.
 	orElse := func(builtIn string) string { return fmt.Sprintf("if(%[1]s != '', %[1]s, %s)", attribute, builtIn) }
 	ifCovered := func(text string) string { return "if(product = '', '', " + text + ")" }
 	switch name {
-	case "product", "cover", "policy_id", "client_id", "unpriced_reason":
+	case "product", "cover", "policy_id", "client_id", "unpriced_reason", measure.APTPBand:
 		return name
 	case "generation":
 		return ifCovered("toString(toYear(inception))")
@@ -38,8 +37,9 @@ func dimension(name string) string {
 	return attribute
 }
 
-func ofCover(name string) bool    { return name == "cover" || name == "unpriced_reason" }
-func ofCalendar(name string) bool { return name == "year" || name == "month" }
+var ofCover, ofCalendar = measure.OfCover, measure.OfCalendar
+
+func ofPolicy(name string) bool { return name == measure.APTPBand }
 
 func anyName(string) bool { return true }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
 
 	"github.com/vigie-pricing/vigie/internal/credibility"
+	"github.com/vigie-pricing/vigie/internal/development"
 	"github.com/vigie-pricing/vigie/internal/experience"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -55,17 +56,13 @@ func (w *Warehouse) Experience(ctx context.Context, policyID, product string, kn
 // Developed is the last day of the book's claims, no later than asOf if that is
 // given or else than today, and the share of a product's cost that is known at each age.
 func (w *Warehouse) Developed(ctx context.Context, product string, asOf, today schemas.Date) (last schemas.Date, shares []float64, err error) {
-	fitted, err := w.fitPatterns(ctx, Observation{AsOf: asOf, Today: today}, time.Time{})
+	fitted, err := read(ctx, w, time.Time{}, func(r reader) (*development.Patterns, error) {
+		return r.patterns(ctx, Observation{AsOf: asOf, Today: today})
+	})
 	if err != nil {
 		return 0, nil, err
 	}
-	pattern := fitted.pools[0].costs
-	for _, p := range fitted.pools {
-		if p.pool == (pool{product: product}) {
-			pattern = p.costs
-		}
-	}
-	return fitted.asOf, pattern, nil
+	return fitted.AsOf, fitted.Of(product, "").Costs, nil
 }
 
 // CredibilityData is the book as a set's own sums would measure it, by policy and

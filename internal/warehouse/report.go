@@ -9,6 +9,8 @@ import (
 	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/vigie-pricing/vigie/internal/cube"
+	"github.com/vigie-pricing/vigie/internal/development"
 	"github.com/vigie-pricing/vigie/internal/measure"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -27,10 +29,9 @@ type Query struct {
 	Sort          []Sort
 	Limit, Offset int
 
-	// Observation and Patterns serve the measures that allow for development.
+	// Observation serves the measures that allow for development.
 	Observation
-	Patterns *PatternCache
-	patterns *patterns
+	patterns *development.Patterns
 }
 
 // Sort orders rows by one of the query's measures or keys.
@@ -64,10 +65,14 @@ type Row struct {
 
 // Report answers a query.
 func (w *Warehouse) Report(ctx context.Context, q *Query) (*Report, error) {
+	return read(ctx, w, q.KnownAt, func(r reader) (*Report, error) { return r.report(ctx, q) })
+}
+
+func (r reader) report(ctx context.Context, q *Query) (*Report, error) {
 	// Counting units makes a row of every group that has any, whatever else is asked.
 	plan := measure.NewPlan(q.Measures, measure.Units)
 	if s := (&statement{sums: plan.Sums}); s.needs(toDateSums) || s.needs(expectedToDateSums) {
-		fitted, err := w.patterns(ctx, q)
+		fitted, err := r.patterns(ctx, q.Observation)
 		if err != nil {
 			return nil, err
 		}
@@ -77,23 +82,23 @@ func (w *Warehouse) Report(ctx context.Context, q *Query) (*Report, error) {
 	paged := q.Limit > 0 || q.Offset > 0
 	// The total is the sum of the rows, if they are all there, except for these.
 	apart := slices.DeleteFunc(slices.Clone(plan.Sums), func(sum measure.Sum) bool { return len(q.By) > 0 && !paged && q.addsUp(sum) })
-	var rows, totals []sumRow
+	var rows, totals []cube.Row
 	report := new(Report)
 	group, ctx := errgroup.WithContext(ctx)
 	if len(apart) > 0 {
 		group.Go(func() (err error) {
-			totals, _, err = w.rows(ctx, &statement{q, grouping{where: q.Where}, apart})
+			totals, _, err = r.rows(ctx, &statement{q, grouping{where: q.Where}, apart})
 			return err
 		})
 	}
 	if len(q.By) > 0 {
 		group.Go(func() (err error) {
 			s := &statement{q, grouping{q.By, q.Where}, plan.Sums}
-			if rows, report.RowCount, err = w.rows(ctx, s); err == nil && len(rows) == 0 && q.Offset > 0 {
+			if rows, report.RowCount, err = r.rows(ctx, s); err == nil && len(rows) == 0 && q.Offset > 0 {
 				// A page past the end has no row to carry the count.
 				first := *q
 				first.Offset, first.Limit, s.Query = 0, 1, &first
-				_, report.RowCount, err = w.rows(ctx, s)
+				_, report.RowCount, err = r.rows(ctx, s)
 			}
 			return err
 		})
@@ -103,13 +108,13 @@ func (w *Warehouse) Report(ctx context.Context, q *Query) (*Report, error) {
 	}
 	total := make([]measure.Exact, len(plan.Sums))
 	for _, row := range rows {
-		for i, sum := range row.sums {
+		for i, sum := range row.Sums {
 			total[i] = total[i].Plus(sum)
 		}
-		report.Rows = append(report.Rows, Row{row.key, slices.DeleteFunc(plan.Figures(row.sums), func(f measure.Figure) bool { return f.TotalOnly })})
+		report.Rows = append(report.Rows, Row{row.Key, slices.DeleteFunc(plan.Figures(row.Sums), func(f measure.Figure) bool { return f.TotalOnly })})
 	}
 	for i, sum := range apart {
-		total[slices.Index(plan.Sums, sum)] = totals[0].sums[i]
+		total[slices.Index(plan.Sums, sum)] = totals[0].Sums[i]
 	}
 	report.Total = plan.Figures(total)
 	return report, nil
@@ -126,14 +131,12 @@ func (q *Query) addsUp(sum measure.Sum) bool {
 	return true
 }
 
-type sumRow struct {
-	key  []string
-	sums []measure.Exact
-}
-
-func (w *Warehouse) rows(ctx context.Context, s *statement) (found []sumRow, count int, err error) {
+func (r reader) rows(ctx context.Context, s *statement) (found []cube.Row, count int, err error) {
+	if r.view != nil {
+		return r.view.Rows(ctx, s.inMemory())
+	}
 	if s.needs(expectedToDateSums) {
-		if ctx, err = s.patterns.withShares(ctx); err != nil {
+		if ctx, err = withShares(ctx, s.patterns); err != nil {
 			return nil, 0, err
 		}
 	}
@@ -151,13 +154,30 @@ func (w *Warehouse) rows(ctx context.Context, s *statement) (found []sumRow, cou
 		}
 	}
 	targets = append(targets, &total)
-	err = w.each(ctx, s.sql(), func(rows driver.Rows) error {
+	err = r.each(ctx, s.sql(), func(rows driver.Rows) error {
 		err := rows.Scan(targets...)
 		for i := 0; s.earned() && i < len(sums); i++ {
 			sums[i] = measure.FromTicks(&ticks[i])
 		}
-		found = append(found, sumRow{slices.Clone(key), slices.Clone(sums)})
+		found = append(found, cube.Row{Key: slices.Clone(key), Sums: slices.Clone(sums)})
 		return err
 	})
 	return found, int(total), err
+}
+
+// inMemory is the statement as the cube takes it. A total is neither sorted nor paged.
+func (s *statement) inMemory() *cube.Query {
+	q := &cube.Query{Period: s.period(), Earned: s.earned(), By: s.by, Where: s.where, Sums: s.sums, Patterns: s.patterns}
+	if len(s.by) == 0 {
+		return q
+	}
+	q.Limit, q.Offset = s.Limit, s.Offset
+	for _, sort := range s.Sort {
+		order := cube.Order{Key: slices.Index(s.by, sort.Name), Descending: sort.Descending}
+		if order.Key < 0 {
+			order.Measure = measure.Find(s.Measures, sort.Name)
+		}
+		q.Order = append(q.Order, order)
+	}
+	return q
 }

@@ -76,19 +76,24 @@ func (s *statement) branch(values map[measure.Sum]string, source string) string 
 }
 
 func (s *statement) claimBranch() string {
-	period := s.period()
-	late := []string{"occurred >= " + dateLiteral(period.From), "occurred < " + dateLiteral(period.To)}
+	var late []string
 	if len(s.by) > 0 {
 		late = append(late, "standing != 'uncovered'")
 	}
 	values, columns := maps.Clone(claimSums), "standing, incurred"
 	if s.needs(toDateSums) {
 		maps.Copy(values, toDateSums)
-		columns += ", " + standingOn(incurredHistory, knownDays, s.patterns.asOf) + " AS cost_to_date"
+		columns += ", " + standingOn(incurredHistory, knownDays, s.patterns.AsOf) + " AS cost_to_date"
 	}
-	source := fmt.Sprintf("WITH %s AS month_number, '' AS unpriced_reason SELECT %s%s %s WHERE %s", monthNumber("occurred"),
-		s.selectKeys(anyName), columns, s.latest("claims", "claim_history", claimIdentity, nil, late), and(conditions(s.where, anyName)...))
-	return s.branch(values, source)
+	return s.branch(values, s.claims(s.selectKeys(anyName)+columns, late...))
+}
+
+// claims selects from those that occurred in the period and pass the filters.
+func (s *statement) claims(columns string, late ...string) string {
+	period := s.period()
+	late = append(late, "occurred >= "+dateLiteral(period.From), "occurred < "+dateLiteral(period.To))
+	return fmt.Sprintf("WITH %s AS month_number, '' AS unpriced_reason SELECT %s %s WHERE %s", monthNumber("occurred"),
+		columns, s.latest("claims", "claim_history", claimIdentity, nil, late), and(conditions(s.where, anyName)...))
 }
 
 func (s *statement) groupBy() string {

@@ -38,7 +38,7 @@ func storable(day schemas.Date) schemas.Date {
 }
 
 // dayNumber is a day as ClickHouse counts it, from 1970.
-func dayNumber(day schemas.Date) int { return int(day - schemas.NewDate(1970, 1, 1)) }
+func dayNumber(day schemas.Date) int { return int(day - epoch) }
 
 func timeLiteral(t time.Time) string {
 	return fmt.Sprintf("fromUnixTimestamp64Nano(toInt64(%d))", t.UnixNano())

@@ -22,11 +22,17 @@ func (s *statement) units(sums []measure.Sum) string {
 func (s *statement) unitRows(sums []measure.Sum, dated bool) string {
 	period := s.period()
 	from, to := dateLiteral(period.From), dateLiteral(period.To)
-	late := append(conditions(s.where, func(name string) bool { return !ofCover(name) && !ofCalendar(name) }), "NOT fleet_only")
+	late := append(conditions(s.where, func(name string) bool { return !ofCover(name) && !ofCalendar(name) && !ofPolicy(name) }), "NOT fleet_only")
 	if s.earned() {
 		late = append(late, "notEmpty(covers)")
 	}
-	source := s.latest("intervals", "interval_history", "policy_id, unit, valid_from, valid_to", []string{"valid_from < " + to, "valid_to > " + from}, late)
+	intervals := func(late []string) string {
+		return s.latest("intervals", "interval_history", "policy_id, unit, valid_from, valid_to", []string{"valid_from < " + to, "valid_to > " + from}, late)
+	}
+	source := intervals(late)
+	if s.uses(ofPolicy) {
+		source = fmt.Sprintf("FROM (SELECT * %s AS own JOIN (%s) AS banded USING policy_id WHERE %s)", source, bands(intervals(nil)), and(conditions(s.where, ofPolicy)...))
+	}
 	values, amount := map[measure.Sum]string{measure.Units: "notEmpty(covers)", measure.UnratedUnits: "empty(covers)"}, "arraySum(%s)"
 	if s.uses(ofCover) {
 		values, amount = map[measure.Sum]string{measure.Units: "nth = 1", measure.UnratedUnits: "0"}, "cover_%s"
@@ -40,6 +46,13 @@ func (s *statement) unitRows(sums []measure.Sum, dated bool) string {
 		days = fmt.Sprintf("0 AS first_day, toInt32(least(valid_to, %s)) - toInt32(greatest(valid_from, %s)) AS end_day", to, from)
 	}
 	return fmt.Sprintf("SELECT %s%s, policy_id, product, year_days, %s %s", s.selectKeys(not(ofCalendar)), columns, days, source)
+}
+
+// bands is [measure.APTPBandOf] for each policy.
+func bands(intervals string) string {
+	return fmt.Sprintf(`WITH sum(arraySum(premium) - arraySum(unpriced_premium)) AS priced, sum(arraySum(technical_price)) AS technical
+		SELECT policy_id, if(technical <= 0, '', [%s][least(greatest(intDiv(%d * priced - 1, greatest(technical, 1)) - %d, 0), %d) + 1]) AS %s %s GROUP BY policy_id`,
+		literals(measure.APTPBands), measure.BandsPerUnit, measure.FirstBand, len(measure.APTPBands)-1, measure.APTPBand, intervals)
 }
 
 // coverJoin unfolds a unit's covers. nth numbers those that land in one row, so

@@ -19,13 +19,19 @@ import (
 	"github.com/ClickHouse/clickhouse-go/v2"
 	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
 
+	"github.com/vigie-pricing/vigie/internal/cube"
 	"github.com/vigie-pricing/vigie/internal/retry"
 )
 
 // Warehouse is a pool of connections to one database.
 type Warehouse struct {
-	conn    driver.Conn
-	options *clickhouse.Options
+	// Memory, if set, gives a cube that holds all that the database does, or nil.
+	// Reports are then added up there, and else in ClickHouse.
+	Memory func(context.Context) *cube.Cube
+
+	conn     driver.Conn
+	options  *clickhouse.Options
+	patterns patternCache
 }
 
 // Open checks a DSN. It connects on first use.

@@ -37,10 +37,16 @@ type windowReader struct {
 func (w *Warehouse) Window(ctx context.Context, q WindowQuery) (*drift.Window, error) {
 	r := &windowReader{w, q, &drift.Window{Period: q.Period}, map[string]int{}}
 	from, to := dateLiteral(q.Period.From), dateLiteral(q.Period.To)
-	err := r.steps(ctx, 1, "greatest(valid_from, "+from+")", "valid_from < "+to+" AND valid_to > "+from)
-	if err == nil && q.Period.Days() > 1 {
-		err = r.steps(ctx, -1, "valid_to", "valid_to > "+from+" AND valid_to < "+to)
-	}
+	_, err := read(ctx, w, time.Time{}, func(source reader) (*drift.Window, error) {
+		if source.view != nil {
+			return r.window, source.view.DetectorSteps(ctx, q.Product, q.Variables, q.Period, r.addStep)
+		}
+		err := r.steps(ctx, 1, "greatest(valid_from, "+from+")", "valid_from < "+to+" AND valid_to > "+from)
+		if err == nil && q.Period.Days() > 1 {
+			err = r.steps(ctx, -1, "valid_to", "valid_to > "+from+" AND valid_to < "+to)
+		}
+		return r.window, err
+	})
 	if err == nil {
 		err = r.claims(ctx, from, to)
 	}
@@ -53,7 +59,7 @@ func (w *Warehouse) Window(ctx context.Context, q WindowQuery) (*drift.Window, e
 // cellSQL is the values of the variables. Those of a cover or a calendar are absent from a unit.
 func (r *windowReader) cellSQL() string {
 	return "CAST([" + join(r.Variables, ", ", func(name string) string {
-		if ofCover(name) || ofCalendar(name) {
+		if ofCover(name) || ofCalendar(name) || ofPolicy(name) {
 			return "''"
 		}
 		return dimension(name)
@@ -101,19 +107,28 @@ func (r *windowReader) steps(ctx context.Context, sign int64, day, dated string)
 		if err != nil {
 			return err
 		}
-		step.Cell, step.Day = r.cell(values), schemas.DateOf(on)
 		for _, amount := range []*int64{&step.Units, cents(&step.Premium), cents(&step.UnpricedPremium), cents(&step.TechnicalPrice)} {
 			*amount *= sign
 		}
-		step.Expected = make([]drift.Expected, 0, max(len(r.window.Covers), len(covers)))
-		for i, name := range covers {
-			at := r.cover(name)
-			step.Expected = append(step.Expected, make([]drift.Expected, max(at+1-len(step.Expected), 0))...)
-			step.Expected[at] = drift.Expected{Nanoclaims: sign * nanoclaims[i], Loss: schemas.Cents(sign * losses[i])}
+		for i := range covers {
+			step.Expected = append(step.Expected, drift.Expected{Nanoclaims: sign * nanoclaims[i], Loss: schemas.Cents(sign * losses[i])})
 		}
-		r.window.Steps = append(r.window.Steps, step)
+		step.Day = schemas.DateOf(on)
+		r.addStep(values, covers, step)
 		return nil
 	})
+}
+
+// addStep takes a step whose Expected follow some covers of its own.
+func (r *windowReader) addStep(cell, covers []string, step drift.Step) {
+	own := step.Expected
+	step.Cell, step.Expected = r.cell(cell), make([]drift.Expected, 0, max(len(r.window.Covers), len(own)))
+	for i, expected := range own {
+		at := r.cover(covers[i])
+		step.Expected = append(step.Expected, make([]drift.Expected, max(at+1-len(step.Expected), 0))...)
+		step.Expected[at] = expected
+	}
+	r.window.Steps = append(r.window.Steps, step)
 }
 
 func (r *windowReader) claims(ctx context.Context, from, to string) error {

@@ -1,9 +1,15 @@
+// Package render prints answers for people and for spreadsheets.
 package render
 
 import (
 	"bytes"
 	"fmt"
+
+	"github.com/vigie-pricing/vigie/internal/jsontree"
 )
+
+// Value is an answer, or a part of one.
+type Value = jsontree.Value
 
 // Page gathers text and tables. It cannot fail, so an answer is built whole and written once.
 type Page struct{ bytes.Buffer }

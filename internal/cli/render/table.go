@@ -2,13 +2,14 @@ package render
 
 import (
 	"bufio"
-	"encoding/csv"
 	"io"
 	"strconv"
 	"strings"
 	"unicode"
 
 	"github.com/rivo/uniseg"
+
+	"github.com/vigie-pricing/vigie/internal/sheet"
 )
 
 // Table is rows of text under a header.
@@ -53,9 +54,19 @@ func (t *Table) Write(w io.Writer) error {
 	return out.Flush()
 }
 
-// WriteCSV writes the header and rows as they are.
-func (t *Table) WriteCSV(w io.Writer) error {
-	return csv.NewWriter(w).WriteAll(append([][]string{t.Header}, t.Rows...))
+// Sheet takes for numbers the cells that look like one, beyond the columns of text.
+func (t *Table) Sheet() *sheet.Sheet {
+	s := &sheet.Sheet{Header: t.Header}
+	for _, texts := range t.Rows {
+		row := make([]sheet.Cell, len(texts))
+		for i, text := range texts {
+			if row[i].Text = text; i >= t.Left && sheet.IsNumber(text) {
+				row[i].Kind = sheet.Number
+			}
+		}
+		s.Rows = append(s.Rows, row)
+	}
+	return s
 }
 
 // Printable keeps a user's text from breaking lines or driving the terminal.

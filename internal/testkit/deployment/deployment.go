@@ -176,6 +176,9 @@ func (d *Deployment) DeleteDatabase() {
 	}
 }
 
+// DSN is that of the database of separate processes.
+func (d *Deployment) DSN() string { return d.dsn }
+
 // SQL runs statements in the database of separate processes.
 func (d *Deployment) SQL(statements ...string) {
 	d.t.Helper()

@@ -1,8 +1,10 @@
-// Package render prints answers for people and for spreadsheets.
-package render
+// Package jsontree reads an answer for display, without rounding its numbers or sorting its members.
+package jsontree
 
 import (
 	"fmt"
+	"math"
+	"strconv"
 	"strings"
 
 	"github.com/go-faster/jx"
@@ -69,6 +71,15 @@ func (v Value) Get(path ...string) Value {
 
 // Null reports whether the value is null or absent.
 func (v Value) Null() bool { return v.Kind == jx.Invalid }
+
+// Float is a number, or NaN for anything else.
+func (v Value) Float() float64 {
+	number, err := strconv.ParseFloat(v.Text, 64)
+	if err != nil {
+		return math.NaN()
+	}
+	return number
+}
 
 // Flat is any value on one line: a list's items with commas, an object's as name=value.
 func (v Value) Flat() string {

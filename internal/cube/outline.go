@@ -1,0 +1,44 @@
+package cube
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/vigie-pricing/vigie/internal/top"
+	"github.com/vigie-pricing/vigie/schemas"
+)
+
+// Outline is what a product's units have had, those since corrected too.
+type Outline struct {
+	Product   string         `json:"product"`
+	LastStart schemas.Date   `json:"last_start" doc:"The last day on which a unit starts or changes."`
+	LastEnd   schemas.Date   `json:"last_end" doc:"The day after the last of any unit."`
+	Levels    map[string]int `json:"levels" doc:"For each name that its units can be grouped by, about how many values the book has."`
+}
+
+// Outlines are those of every product, without the names of covers and of the calendar.
+func (v *View) Outlines() (outlines []Outline) {
+	for _, s := range v.cube.shelves {
+		outline := Outline{s.product, s.lastStart, s.lastEnd, map[string]int{}}
+		for name, named := range s.named {
+			outline.Levels[name] = named.levels.size() - 1
+		}
+		if len(s.periods) > len(s.free) {
+			outlines = append(outlines, outline)
+		}
+	}
+	return outlines
+}
+
+// Matching are the shortest values of a name that hold a text, in any case. Some may no longer be in use.
+func (v *View) Matching(name, text string, limit int) []string {
+	shortest := top.List[string]{Keep: limit, Compare: func(a, b string) int { return cmp.Or(cmp.Compare(len(a), len(b)), strings.Compare(a, b)) }}
+	levels, upper := cmp.Or(v.cube.levels[name], new(dictionary)), strings.ToUpper(text)
+	for code := 1; code < levels.size(); code++ {
+		// Most identifiers are in capitals already, and so are not copied.
+		if level := levels.text(int64(code)); shortest.Admits(level) && strings.Contains(strings.ToUpper(level), upper) {
+			shortest.Add(level)
+		}
+	}
+	return shortest.Sorted()
+}
