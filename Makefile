@@ -17,16 +17,26 @@ install: build ## The same, in BINDIR
 demo: build ## Everything, on a simulated book
 	bin/vigie demo $(DEMO_FLAGS)
 
-test: ## Every test that needs no Java or browser. RACE=1 adds the race detector, which needs a C compiler
-	$(if $(RACE),CGO_ENABLED=1) go test $(if $(RACE),-race) -timeout 20m $(TEST_FLAGS) ./...
+# The tests of these are sequential, so the race detector would only make them ten times slower.
+SEQUENTIAL := /(schemas|state|bench.*|cmd/.*|examples/.*|internal/(book|cli.*|credibility|cube|development|drift|mapping|measure|offline|records|sheet|simulate|steering|tail|tariff|testkit/.*|top|web|wire|yamlfile))$$
+
+test: ## Every test that needs no Java. RACE=1 adds the race detector, which needs a C compiler
+ifdef RACE
+	go test -timeout 20m $(TEST_FLAGS) $$(go list ./... | grep -E '$(SEQUENTIAL)')
+	CGO_ENABLED=1 go test -race -tags pebblegozstd -timeout 20m $(TEST_FLAGS) $$(go list ./... | grep -vE '$(SEQUENTIAL)')
+else
+	go test -timeout 20m $(TEST_FLAGS) ./...
+endif
 
 test-kafka: ## The end-to-end tests on Apache Kafka. Needs Java 17, Maven and kcat
 	scripts/kafka run go test -count 1 -timeout 15m $(TEST_FLAGS) ./internal/e2e
 
-bench: build ## The pricer beside a bare Kafka loop, quotes, and the monitor. See docs/performance.md
+bench: build ## The pricer beside a bare Kafka loop, quotes, the monitor and the dashboard. See docs/performance.md
 	go run ./bench pricer
 	go run ./bench quotes
-	go run ./bench monitor
+	go run ./bench monitor --dir bin/large-book
+	go run ./bench dashboard --dir bin/large-book
+	rm -rf bin/large-book
 
 study-alerts: ## False alarms and days to detection, by simulation. See docs/detection.md
 	go run ./bench/alertstudy
@@ -37,6 +47,7 @@ study-credibility: ## Four ways to rate on experience, compared. See docs/credib
 lint: ## Needs golangci-lint
 	go vet ./...
 	golangci-lint run
+	npx --yes --package typescript@7.1.2 tsc --noEmit --allowJs --checkJs --strict --target es2023 --module es2022 --moduleDetection force internal/web/static/app.js
 
 clean:
 	rm -rf bin

@@ -83,8 +83,9 @@ func (b *dashboardBench) measure(ctx context.Context, server *client.Client) err
 	go func() {
 		sender, sent := server.Send(flowing, "simulation"), 0
 		for event := range book.Until(lastDay.AddYears(1).Time()) {
+			sent++
 			err := sender.Event(event, sent)
-			if sent++; err == nil && sent%max(b.Rate/4, 1) == 0 {
+			if err == nil && sent%max(b.Rate/4, 1) == 0 {
 				err, sender = errors.Join(sender.Close(), retry.Sleep(flowing, time.Second/4)), server.Send(flowing, "simulation")
 			}
 			if err != nil {

@@ -5,7 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/vigie-pricing/vigie/internal/cli/render"
 	"github.com/vigie-pricing/vigie/internal/cube"
@@ -69,49 +72,52 @@ func timeEstimates(ctx context.Context, store *warehouse.Warehouse) error {
 	return nil
 }
 
-// timeDays does for each product what the monitor does each day: restore the
-// detector, read the day, advance, and save.
+// timeDays does what the monitor does each day: check for loaded history; for
+// every product at once restore the detector, read the day and advance; then save.
 func timeDays(ctx context.Context, store *warehouse.Warehouse) error {
-	first := lastDay - timedDays
-	elapsed, segments := make([]time.Duration, timedDays), 0
-	for _, product := range []string{"van", "fleet", "shop"} {
-		m := &drift.Monitor{Product: product, By: [][]string{{districtAttribute}, {districtAttribute, "zone"}, {"activity", districtAttribute}}}
-		for day := -1; day < timedDays; day++ {
-			period := schemas.Period{From: first + schemas.Date(day), To: first + schemas.Date(day+1)}
-			start, detector := time.Now(), drift.NewDetector(m)
-			saved, err := store.Detector(ctx, "bench/"+product)
-			if day < 0 {
-				period.From = first - warmUpDays
-			} else if err == nil {
-				err = detector.UnmarshalBinary(saved.State)
-			}
-			if err != nil {
+	first, products := lastDay-timedDays, []string{"van", "fleet", "shop"}
+	var elapsed []time.Duration
+	var segments atomic.Int64
+	for day := first - 1; day < lastDay; day++ {
+		start, period := time.Now(), schemas.Period{From: day, To: day + 1}
+		if _, err := store.Extents(ctx, lastDay); err != nil {
+			return err
+		}
+		var group errgroup.Group
+		states := make([]warehouse.SavedDetector, len(products))
+		for i, product := range products {
+			group.Go(func() (err error) {
+				m := &drift.Monitor{Product: product, By: [][]string{{districtAttribute}, {districtAttribute, "zone"}, {"activity", districtAttribute}}}
+				detector, period := drift.NewDetector(m), period
+				if states[i].Monitor = "bench/" + product; day < first {
+					period.From = first - warmUpDays
+				} else if saved, err := store.Detector(ctx, states[i].Monitor); err != nil {
+					return err
+				} else if err := detector.UnmarshalBinary(saved.State); err != nil {
+					return err
+				}
+				window, err := store.Window(ctx, warehouse.WindowQuery{Product: product, Variables: m.Variables(), Period: period})
+				if err != nil {
+					return err
+				}
+				if detector.Advance(window); day < first {
+					segments.Add(int64(countSegments(m, window)))
+				}
+				states[i].State, err = detector.MarshalBinary()
 				return err
-			}
-			window, err := store.Window(ctx, warehouse.WindowQuery{Product: product, Variables: m.Variables(), Period: period})
-			if err != nil {
-				return err
-			}
-			detector.Advance(window)
-			state, err := detector.MarshalBinary()
-			if err = errors.Join(err, store.SaveDetector(ctx, &warehouse.SavedDetector{Monitor: "bench/" + product, State: state})); err != nil {
-				return err
-			}
-			if day < 0 {
-				segments += countSegments(m, window)
-			} else {
-				elapsed[day] += time.Since(start)
-			}
+			})
+		}
+		err := group.Wait()
+		for i := range states {
+			err = errors.Join(err, store.SaveDetector(ctx, &states[i]))
+		}
+		if elapsed = append(elapsed, time.Since(start)); err != nil {
+			return err
 		}
 	}
-	start := time.Now()
-	if _, err := store.Extents(ctx, lastDay); err != nil {
-		return err
-	}
-	check := time.Since(start)
-	slices.Sort(elapsed)
-	fmt.Printf("One day of %s, with every signal: %.2f s (median of %d days), of which %.2f s to check for loaded history\n",
-		render.Count(segments, "segment"), (elapsed[timedDays/2] + check).Seconds(), timedDays, check.Seconds())
+	slices.Sort(elapsed[1:])
+	fmt.Printf("One day of %s, with every signal: %.2f s (median of %d days), after %.0f s for a year of history\n",
+		render.Count(int(segments.Load()), "segment"), elapsed[1+timedDays/2].Seconds(), timedDays, elapsed[0].Seconds())
 	return nil
 }
 

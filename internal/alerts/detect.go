@@ -5,8 +5,11 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"runtime"
 	"slices"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/vigie-pricing/vigie/internal/drift"
 	"github.com/vigie-pricing/vigie/internal/retry"
@@ -106,41 +109,59 @@ func (s *Service) pass(ctx context.Context, extents map[string]*warehouse.Extent
 	if err != nil {
 		return err
 	}
-	var found, open []drift.Alert
-	var advanced []*warehouse.SavedDetector
-	lastDay := map[string]schemas.Date{}
-	for _, watch := range watches {
-		extent := extents[watch.Product]
-		if extent == nil {
-			continue
-		}
-		detector, saved, err := s.restore(ctx, watch, extent)
-		if err != nil {
-			return err
-		}
-		next := detector.Next()
-		raised, err := s.advance(ctx, detector, watch, extent, min(extent.To, today-schemas.Date(watch.GraceDays)), func(*drift.Window) {})
-		if err != nil {
-			return fmt.Errorf("monitor %s: %w", watch.Name, err)
-		}
-		found, open = append(found, raised...), append(open, detector.Open()...)
-		if lastDay[watch.Product] = max(lastDay[watch.Product], detector.Next()-1); detector.Next() != next {
-			saved.CountedBefore = detector.Next() - lateDays
-			if saved.State, err = detector.MarshalBinary(); err != nil {
-				return err
-			}
-			saved.Volume, advanced = extent.Before(saved.CountedBefore), append(advanced, saved)
+	outcomes := make([]outcome, len(watches))
+	group, running := errgroup.WithContext(ctx)
+	group.SetLimit(2 * runtime.GOMAXPROCS(0))
+	for i, watch := range watches {
+		if extent := extents[watch.Product]; extent != nil {
+			group.Go(func() (err error) {
+				if outcomes[i], err = s.detect(running, watch, extent, today); err != nil {
+					return fmt.Errorf("monitor %s: %w", watch.Name, err)
+				}
+				return nil
+			})
 		}
 	}
-	if err := s.reconcile(ctx, found, open, lastDay); err != nil {
+	if err := group.Wait(); err != nil {
 		return err
 	}
-	for _, saved := range advanced {
-		if err := s.Monitor.Warehouse.SaveDetector(ctx, saved); err != nil {
-			return err
+	var found, open []drift.Alert
+	lastDay := map[string]schemas.Date{}
+	for i, o := range outcomes {
+		found, open = append(found, o.raised...), append(open, o.open...)
+		lastDay[watches[i].Product] = max(lastDay[watches[i].Product], o.lastDay)
+	}
+	err = s.reconcile(ctx, found, open, lastDay)
+	for _, o := range outcomes {
+		if err == nil && o.advanced != nil {
+			err = s.Monitor.Warehouse.SaveDetector(ctx, o.advanced)
 		}
 	}
-	return nil
+	return err
+}
+
+// outcome is one detector after a pass. advanced is its state to save, if it has moved.
+type outcome struct {
+	raised, open []drift.Alert
+	lastDay      schemas.Date
+	advanced     *warehouse.SavedDetector
+}
+
+func (s *Service) detect(ctx context.Context, watch Watch, extent *warehouse.Extent, today schemas.Date) (o outcome, err error) {
+	detector, saved, err := s.restore(ctx, watch, extent)
+	if err != nil {
+		return o, err
+	}
+	next := detector.Next()
+	if o.raised, err = s.advance(ctx, detector, watch, extent, min(extent.To, today-schemas.Date(watch.GraceDays)), func(*drift.Window) {}); err != nil {
+		return o, err
+	}
+	if o.open, o.lastDay = detector.Open(), detector.Next()-1; detector.Next() != next {
+		saved.CountedBefore = detector.Next() - lateDays
+		saved.Volume, o.advanced = extent.Before(saved.CountedBefore), saved
+		saved.State, err = detector.MarshalBinary()
+	}
+	return o, err
 }
 
 // restore gives the saved detector, or a new one if the monitor has changed or

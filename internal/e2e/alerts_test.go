@@ -247,9 +247,7 @@ func startAlertmanager(t *testing.T) string {
 
 // The demo's book, on a fixed day.
 func TestPlantedDeteriorationsReachAlertmanager(t *testing.T) {
-	if deployment.Race() {
-		t.Skip("200,000 events are too slow under the race detector; make test-kafka runs this too")
-	}
+	deployment.SkipUnderRace(t)
 	alertmanager := startAlertmanager(t)
 	d := deployment.Start(t, deployment.Options{MonitorFlags: []string{"--alertmanager", alertmanager}})
 	today, dir := schemas.NewDate(2026, 12, 1), t.TempDir()

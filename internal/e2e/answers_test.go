@@ -63,6 +63,7 @@ func TestAnyOrderEqualsNaiveComputation(t *testing.T) {
 }
 
 func TestRealBook(t *testing.T) {
+	deployment.SkipUnderRace(t)
 	const data, example = "../../../shared/data/", "../../examples/fremotor/"
 	if _, err := os.Stat(data); err != nil && os.Getenv("CI") == "" {
 		t.Skip("the fremotor files are not beside the project")

@@ -106,12 +106,12 @@ func tileOf(name string) string      { return "[data-figure=" + name + "] .value
 
 func TestDashboard(t *testing.T) {
 	d := startDashboard(t)
-	t.Run("from the overview to a quote", func(t *testing.T) { walkToAQuote(t, d, browser.Open(t)) })
-	t.Run("live", func(t *testing.T) { seeAnEventArrive(t, d, browser.Open(t)) })
-	t.Run("hostile text and narrow screens", func(t *testing.T) { seeHostileText(t, d, browser.Open(t)) })
-	t.Run("every link and export", func(t *testing.T) { crawl(t, d) })
-	t.Run("exports", func(t *testing.T) { checkExports(t, d) })
-	t.Run("refusals", func(t *testing.T) { checkRefusals(t, d) })
+	t.Run("from the overview to a quote", func(t *testing.T) { walkToAQuote(t, d.In(t), browser.Open(t)) })
+	t.Run("live", func(t *testing.T) { seeAnEventArrive(t, d.In(t), browser.Open(t)) })
+	t.Run("hostile text and narrow screens", func(t *testing.T) { seeHostileText(t, d.In(t), browser.Open(t)) })
+	t.Run("every link and export", func(t *testing.T) { crawl(t, d.In(t)) })
+	t.Run("exports", func(t *testing.T) { checkExports(t, d.In(t)) })
+	t.Run("refusals", func(t *testing.T) { checkRefusals(t, d.In(t)) })
 }
 
 func walkToAQuote(t *testing.T, d *deployment.Deployment, tab *browser.Tab) {
@@ -242,6 +242,7 @@ var link = regexp.MustCompile(`href="(/[^"]*)"`)
 
 // crawl follows links from the overview: one for each path and set of parameters, and each view and export.
 func crawl(t *testing.T, d *deployment.Deployment) {
+	deployment.SkipUnderRace(t)
 	shape := func(address string) string {
 		parsed, _ := url.Parse(address)
 		query := parsed.Query()

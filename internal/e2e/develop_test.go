@@ -113,6 +113,7 @@ func TestDevelopmentOfLoadedHistory(t *testing.T) {
 }
 
 func TestUltimateIsNearTheTruth(t *testing.T) {
+	deployment.SkipUnderRace(t)
 	book, err := simulate.New(simulate.Config{Seed: 1, Policies: 8000, From: schemas.NewDate(2022, 1, 1)})
 	if err != nil {
 		t.Fatal(err)

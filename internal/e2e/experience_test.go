@@ -51,6 +51,7 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 }
 
 func TestLiveCredibilityEqualsOffline(t *testing.T) {
+	deployment.SkipUnderRace(t)
 	events, weights, claims := ratedBook()
 	d := deployment.Start(t, deployment.Options{})
 	offline := decode[struct {

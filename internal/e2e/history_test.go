@@ -12,6 +12,7 @@ import (
 )
 
 func TestAnswersAsKnownThenNeverChange(t *testing.T) {
+	deployment.SkipUnderRace(t)
 	d := deployment.Start(t, deployment.Options{Separate: true})
 	story := stories.Generate(21, 20)
 	events := shuffled(21, story.Events)

@@ -181,6 +181,7 @@ func TestWaitThatTimesOutKeepsTheEvents(t *testing.T) {
 }
 
 func TestDemo(t *testing.T) {
+	deployment.SkipUnderRace(t)
 	outcome := deployment.Run(t, nil, "vigie", "demo", "--policies=300", "--for=1s", "--listen=127.0.0.1:0")
 	if contains(t, outcome.Stdout, "AP/TP", "van", "fleet", "shop", "haulage", "keep flowing", "technical price"); outcome.Status != 0 {
 		t.Errorf("the demo exited with %d: %s", outcome.Status, outcome.Stderr)

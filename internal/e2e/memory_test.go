@@ -25,6 +25,7 @@ func inMemory(t *testing.T, d *deployment.Deployment) bool {
 
 // The book in memory and ClickHouse's SQL share no arithmetic. With known_at, SQL answers.
 func TestMemoryAndClickHouseAgree(t *testing.T) {
+	deployment.SkipUnderRace(t)
 	d, story := deployment.Start(t, deployment.Options{Separate: true}), stories.Generate(33, 20)
 	book, err := simulate.New(simulate.Config{Seed: 3, Policies: 500, From: schemas.NewDate(2023, 1, 1)})
 	if err != nil {

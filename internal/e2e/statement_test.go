@@ -136,6 +136,7 @@ func TestStatement(t *testing.T) {
 
 // Fleets, amendments, cancellations and revalued claims must not part the statement from the pricer.
 func TestStatementsEndOnTheLiveExperience(t *testing.T) {
+	deployment.SkipUnderRace(t)
 	d, story := deployment.Start(t, deployment.Options{}), stories.Generate(1, 30)
 	d.Publish(story.Tariffs...)
 	d.Send(story.Events)

@@ -27,7 +27,8 @@ func pack(numbers, texts []string) string {
 
 func (w *Warehouse) eachPacked(ctx context.Context, query string, visit func(*packed) error) error {
 	row := packed{lengths: new(packed)}
-	return w.each(ctx, query, func(rows driver.Rows) error {
+	// Small blocks of such wide rows stay in the processor's cache.
+	return w.each(ctx, query+" SETTINGS max_block_size = 2048", func(rows driver.Rows) error {
 		if err := rows.Scan(&row.numbers, &row.lengths.numbers, &row.texts); err != nil {
 			return err
 		}
@@ -37,9 +38,12 @@ func (w *Warehouse) eachPacked(ctx context.Context, query string, visit func(*pa
 
 // number allows for the final zero bytes that ClickHouse trims.
 func (p *packed) number() int64 {
-	var bytes [8]byte
-	p.numbers = p.numbers[copy(bytes[:], p.numbers):]
-	return int64(binary.LittleEndian.Uint64(bytes[:]))
+	if len(p.numbers) < 8 {
+		p.numbers += "\x00\x00\x00\x00\x00\x00\x00\x00"[len(p.numbers):]
+	}
+	bytes := []byte(p.numbers[:8])
+	p.numbers = p.numbers[8:]
+	return int64(binary.LittleEndian.Uint64(bytes))
 }
 
 var epoch = schemas.NewDate(1970, 1, 1)

@@ -24,7 +24,7 @@ type Match struct {
 	Exact    bool   `json:"exact" doc:"Whether the text is the whole value."`
 }
 
-// Search finds policies, past ones too, in any case. Exact matches come first, then the shortest.
+// Search finds policies, past ones too, in any case. Exact matches come first.
 func (w *Warehouse) Search(ctx context.Context, text string, limit int) ([]Match, error) {
 	names := []string{"policy_id", "client_id", "plate"}
 	found := make([][]Match, len(names))
@@ -55,7 +55,7 @@ func (w *Warehouse) Search(ctx context.Context, text string, limit int) ([]Match
 		if m.Exact {
 			return 0
 		}
-		return len(m.Value)
+		return 1
 	}
 	slices.SortStableFunc(matches, func(a, b Match) int { return cmp.Compare(rank(a), rank(b)) })
 	return matches[:min(limit, len(matches))], nil

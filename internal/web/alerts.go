@@ -53,10 +53,10 @@ func (p *page) statusBadge(alert value) cell {
 
 func (p *page) alertTable(list value, withStatus bool) *table {
 	t := &table{name: "alerts", empty: p.t("No alert here. Every product that has a tariff is watched each day."), columns: []column{
-		p.textColumn("Alert"), p.nameColumn("product"), p.textColumn("Segment"), p.textColumn("Since"), p.figureColumn("Actual"), p.figureColumn("Expected"),
+		p.textColumn("Alert"), p.nameColumn("product"), p.textColumn("Segment"), p.textColumn("Since"), p.termColumn("Actual", "As it stood on the day that the alert was raised."), p.figureColumn("Expected"),
 		p.termColumn("At stake a year", stakeMeaning), {drawing: true},
 	}}
-	if withStatus {
+	if t.setMinor(1, 3, 4, 5, 7); withStatus {
 		t.columns = append(t.columns, p.textColumn("Status"))
 	}
 	largest := 1.0

@@ -44,7 +44,10 @@ func (p *page) triangle() g.Node {
 	if measure == "count" {
 		amount, short = p.countCell, p.whole
 	}
-	empty := p.t("No claim matches.")
+	empty, title, unit := p.t("No claim matches."), p.t("Cumulative triangle"), 1.0
+	if measure != "count" && developed.Get("latest").Float() > 1e6 {
+		title, unit = p.t("Cumulative triangle, in thousands of euros"), 1000
+	}
 	triangle := &table{name: "triangle", empty: empty, columns: []column{p.textColumn("Origin")}, total: []cell{text(p.t("Factor to the next"))}}
 	for _, dev := range developed.Get("devs").Items {
 		triangle.columns = append(triangle.columns, column{label: dev.Text, figures: true})
@@ -72,14 +75,14 @@ func (p *page) triangle() g.Node {
 		cells := []cell{label}
 		for _, known := range origin.Get("cumulative").Items {
 			c := amount(known.Float()).styled(heat(-0.6 * math.Pow(known.Float()/origin.Get("ultimate").Float(), 3)))
-			c.shown = g.Text(short(known.Float()))
+			c.shown = g.Text(p.whole(known.Float() / unit))
 			cells = append(cells, c)
 		}
 		triangle.add(cells...)
 		reserves.add(line(label, origin)...)
 	}
 	if reserves.total = line(text(p.t("Total")), developed); len(triangle.rows) == 0 {
-		return g.Group{frame, p.tableCard(p.t("Cumulative triangle"), triangle)}
+		return g.Group{frame, p.tableCard(title, triangle)}
 	}
 	total := func(name string, label, meaning phrase, more ...g.Node) g.Node {
 		return tile(name, term(p.t(label), p.t(meaning)), short(developed.Get(name).Float()), more...)
@@ -92,7 +95,7 @@ func (p *page) triangle() g.Node {
 			total("bf_ultimate", "Bornhuetter-Ferguson", bfMeaning), total("mack_se", "Standard error", mackMeaning),
 		),
 		warnings(developed.Get("warnings")),
-		p.tableCard(p.t("Cumulative triangle"), triangle, note(p.t("Claims by the period in which they occurred, at the end of each period since. Darker is nearer the ultimate."))),
+		p.tableCard(title, triangle, note(p.t("Claims by the period in which they occurred, at the end of each period since. Darker is nearer the ultimate."))),
 		p.tableCard(p.t("Projection to ultimate"), reserves), p.tableCard(p.t("Days from occurrence to report"), p.delayTable(developed.Get("delays"))),
 	}
 }
@@ -119,6 +122,7 @@ func (p *page) claimTable(name string, list value, ofBook bool) *table {
 		p.nameColumn("policy_id"), p.textColumn("Claim"), p.nameColumn("cover"), p.textColumn("Occurred"), p.textColumn("Reported"), p.textColumn("Status"),
 		p.figureColumn("Paid"), p.figureColumn("Reserve"), p.figureColumn("Recovered"), p.measureColumns("incurred")[0],
 	}}
+	t.setMinor(1, 4, 6, 7, 8)
 	amount, first := p.eurosCell, 0
 	if !ofBook {
 		amount, first = p.centsCell, 1
@@ -188,7 +192,7 @@ func (p *page) threshold() g.Node {
 			tile("exceedances", g.Text(p.t("Claims above it")), p.whole(study.Get("exceedances").Float())),
 			tile("shape", term(p.t("Shape"), p.t("How heavy the tail is, in a generalised Pareto law. At 0.5 its variance is infinite, and at 1 its mean.")), p.number(shape, 2),
 				below(p.t("standard error %s", p.number(study.Get("gpd", "shape_se").Float(), 2)))),
-			tile("excess", g.Text(p.t("Mean cost above it")), p.wholeEuros(study.Get("price", "per_exceedance").Float())),
+			tile("excess", g.Text(p.t("Mean excess")), p.wholeEuros(study.Get("price", "per_exceedance").Float())),
 		),
 		warnings(study.Get("warnings")), g.If(!study.Get("refusal").Null(), warning(study.Get("refusal").Text)),
 		pair(

@@ -142,6 +142,7 @@ func (p *page) tariffTable(list []value) *table {
 		p.nameColumn("product"), p.figureColumn("Number"), p.textColumn("Status"), p.textColumn("Valid from"), p.textColumn("Form"), p.textColumn("Covers"),
 		p.figureColumn("Floor"), p.figureColumn("Target"), p.figureColumn("Ceiling"), p.textColumn("Published"),
 	}}
+	t.setMinor(4, 5, 9)
 	for i, entry := range list {
 		product, from, status := entry.Get("product").Text, dayOf(entry.Get("valid_from")), badge(p.word("in_force"), "info")
 		if from > p.today {
@@ -177,6 +178,7 @@ func (p *page) monitorTable(list []value) *table {
 	t := &table{name: "monitors", empty: p.t("A product is watched as soon as it has a tariff."), columns: []column{
 		p.textColumn("Monitor"), p.nameColumn("product"), p.textColumn("Segments"), p.figureColumn("False alarms a year"),
 	}}
+	t.setMinor(1, 3)
 	for _, m := range list {
 		var groupings []string
 		for _, names := range m.Get("by").Items {

@@ -70,6 +70,7 @@ func (p *page) niches() g.Node {
 			[]column{p.textColumn("Segment"), p.nameColumn("product")}, p.measureColumns("units", "technical_price", "ap_tp"),
 			[]column{p.figureColumn("Its product's"), p.termColumn("Gap a year", "The segment's premium, less what it would pay at the AP/TP of its product."), {drawing: true}},
 		)}
+		t.setMinor(2, 3, 5, 7)
 		for _, niche := range found.Get(name).Items {
 			product, gap := niche.Get("product").Text, niche.Get("gap").Float()
 			t.add(slices.Concat(

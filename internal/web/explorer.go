@@ -210,6 +210,7 @@ func (c *cut) oneWay() g.Node {
 		t.columns = append(t.columns, p.termColumn("Low", intervalMeaning), p.termColumn("High", intervalMeaning))
 	}
 	t.columns = append(t.columns, p.figureColumn("A year before"), p.figureColumn("Change"), column{drawing: true})
+	t.setMinor(len(context))
 	drawn := c.newChart()
 	line := func(label cell, row, rowBefore value) (cells []cell, point, pointBefore chart.Point) {
 		low, high := c.interval(row)

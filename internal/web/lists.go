@@ -30,6 +30,7 @@ func (p *page) policyList() g.Node {
 		empty: p.t("Nothing matches. Try other dates, or remove a filter."), count: int(report.Get("row_count").Float()),
 		total: append([]cell{text(p.t("Total")), {}}, p.measureCells(report.Get("total"), s.zone(), measures...)...),
 	}
+	t.setMinor(1, 2, 4)
 	for _, row := range report.Get("rows").Items {
 		id := row.Get("key", "policy_id").Text
 		t.add(append([]cell{text(id).linked(p.toPolicy(id, "on", p.param("on"))), text(row.Get("key", "product").Text)}, p.measureCells(row, s.zoneOf(row), measures...)...)...)
@@ -59,6 +60,7 @@ func (p *page) clients() g.Node {
 		empty: p.t("Nothing matches. Try other dates, or remove a filter."), count: int(report.Get("row_count").Float()),
 		total: append([]cell{text(p.t("Total"))}, p.measureCells(report.Get("total"), s.zone(), measures...)...),
 	}
+	t.setMinor(1, 2, 3)
 	for _, outline := range s.chosen() {
 		t.columns = append(t.columns, column{label: p.t("AP/TP of %s", outline.Get("product").Text), figures: true})
 	}

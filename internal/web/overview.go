@@ -40,6 +40,8 @@ func (p *page) overview() g.Node {
 	byProduct := s.comparison("products", "product", products.get(), productsBefore.get(), losses.get())
 	byBusiness := s.comparison("business", "new_business", business.get(), businessBefore.get(), value{})
 	slices.Reverse(byBusiness.rows)
+	open := p.alertTable(alerts.get("alerts"), false)
+	open.more = g.If(alerts.get("count").Float() > mostAlerts, h.A(h.Href(p.to("/alerts", "product", p.param("product"))), g.Text(p.t("See all %s", alerts.get("count").Text))))
 	months := monthly{p, firstMonth, keyed(trend.get())}
 	return g.Group{
 		p.controls(s.productControl(), s.dayControl()), p.chips(),
@@ -57,8 +59,7 @@ func (p *page) overview() g.Node {
 			months.card(p.t("Loss ratios, by month of occurrence"), nil, "ultimate_loss_ratio", "expected_loss_ratio"),
 			months.card(p.t("Premium and technical price, by full month"), nil, "premium", "technical_price"),
 		),
-		p.tableCard(p.t("Open alerts, by euros at stake"), p.alertTable(alerts.get("alerts"), false),
-			g.If(alerts.get("count").Float() > mostAlerts, h.P(h.Class("note"), h.A(h.Href(p.to("/alerts", "product", p.param("product"))), g.Text(p.t("See all %s open alerts", alerts.get("count").Text)))))),
+		p.tableCard(p.t("Open alerts, by euros at stake"), open),
 		p.tableCard(p.t("By product"), byProduct),
 		p.tableCard(p.t("New business beside the portfolio"), byBusiness),
 	}
@@ -69,7 +70,7 @@ func (s *scope) comparison(tableName, name string, now, before, losses value) *t
 	p, measures := s.p, []string{"policies", "premium", "technical_price", "ap_tp"}
 	t := &table{name: tableName, empty: p.t("Nothing is in force on that day."), columns: slices.Concat([]column{p.nameColumn(name)}, p.measureColumns(measures...),
 		[]column{p.figureColumn("A year before")}, p.measureColumns("expected_loss_ratio"))}
-	if !losses.Null() {
+	if t.setMinor(1, 3); !losses.Null() {
 		t.columns = append(t.columns, p.measureColumns("ultimate_loss_ratio")...)
 	}
 	line := func(label cell, row, before, losses value) []cell {

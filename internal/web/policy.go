@@ -158,6 +158,7 @@ func (v *policyView) vehicles() g.Node {
 		columns: append([]column{v.nameColumn("plate"), v.textColumn("Category")}, v.sortable(sort, measures...)...),
 		total:   append([]cell{text(v.t("Total")), {}}, v.exactCells(asked.get("total"), measures...)...),
 	}
+	t.setMinor(3)
 	for _, row := range asked.get("rows").Items {
 		key, category := row.Get("key", "plate").Text, v.levelCell("category", row.Get("key", "category").Text)
 		if row.Get("units").Text == "0" {

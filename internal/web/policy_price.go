@@ -19,6 +19,7 @@ func (v *policyView) price() g.Node {
 		name: "covers", empty: v.t("It holds no cover."), columns: append([]column{v.nameColumn("cover")}, v.measureColumns(measures...)...),
 		total: append([]cell{text(v.t("Total"))}, v.exactCells(v.found, measures...)...),
 	}
+	t.setMinor(2)
 	for i, name := range covers.Names {
 		t.add(append([]cell{text(name)}, v.exactCells(covers.Items[i], measures...)...)...)
 	}

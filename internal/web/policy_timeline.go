@@ -23,10 +23,18 @@ func (v *policyView) timeline() g.Node {
 		v.textColumn("Effective"), v.textColumn("Event"), v.textColumn("What changed"),
 		v.figureColumn("Change in premium"), v.figureColumn("Change in technical price"), v.textColumn("Recorded"),
 	}}
+	t.setMinor(5)
 	for _, entry := range events[min(offset, len(events)):] {
 		event, change := entry.Get("event"), entry.Get("change")
+		before, differences := change.Get("before"), entry.Get("differences")
+		// A renewal starts from nothing, and says more beside the term that it follows.
+		for _, run := range timeline.Get("prices").Items {
+			if event.Get("type").Text == "renew" && plate == "" && before.Get("units").Text == "0" && run.Get("to").Text == event.Get("effective").Text {
+				before, differences.Items = run, slices.DeleteFunc(slices.Clone(differences.Items), func(d value) bool { return d.Get("name").Text != "term" })
+			}
+		}
 		moved := func(name string) cell {
-			if amount := change.Get("after", name).Float() - change.Get("before", name).Float(); math.Abs(amount) > 0 {
+			if amount := change.Get("after", name).Float() - before.Get(name).Float(); math.Abs(amount) > 0 {
 				return v.changeCell(amount)
 			}
 			return cell{}
@@ -34,7 +42,7 @@ func (v *policyView) timeline() g.Node {
 		subject := strings.TrimSpace(cmp.Or(event.Get("claim_id").Text, event.Get("plate").Text) + " " + event.Get("cover").Text)
 		kind := text(strings.TrimSpace(v.word(cmp.Or(event.Get("type").Text, "valuation")) + " " + subject))
 		recorded := dayOf(value{Text: event.Get("recorded_at").Text[:len("2006-01-02")]})
-		t.add(v.dayCell(cmp.Or(dayOf(event.Get("effective")), dayOf(event.Get("occurred")))), kind, prose(v.differences(entry.Get("differences"))),
+		t.add(v.dayCell(cmp.Or(dayOf(event.Get("effective")), dayOf(event.Get("occurred")))), kind, prose(v.differences(differences)),
 			moved("premium"), moved("technical_price"), v.dayCell(recorded))
 	}
 	return g.Group{

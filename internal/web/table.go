@@ -23,6 +23,8 @@ type table struct {
 	empty string
 	// count is the number of rows before paging, if the table is paged.
 	count int
+	// more is a link beside the title.
+	more g.Node
 	// uncounted says that count is only a lower bound.
 	uncounted bool
 }
@@ -33,6 +35,8 @@ type column struct {
 	sort string
 	// figures are set to the right, and drawings are left out of exports.
 	figures, drawing bool
+	// minor columns make way on a narrow screen.
+	minor bool
 }
 
 // cell has the exact value for exports, and what the page shows of it.
@@ -43,6 +47,22 @@ type cell struct {
 }
 
 func (t *table) add(cells ...cell) { t.rows = append(t.rows, cells) }
+
+func (t *table) setMinor(columns ...int) {
+	for _, i := range columns {
+		t.columns[i].minor = true
+	}
+}
+
+func classes(c column, own string) g.Node {
+	if c.figures {
+		own += " figure"
+	}
+	if c.minor {
+		own += " minor"
+	}
+	return g.If(own != "", h.Class(strings.TrimSpace(own)))
+}
 
 func (p *page) textColumn(label phrase) column   { return column{label: p.t(label)} }
 func (p *page) figureColumn(label phrase) column { return column{label: p.t(label), figures: true} }
@@ -174,7 +194,7 @@ func (p *page) tableCard(title string, t *table, above ...g.Node) g.Node {
 	if p.tables[t.name] = t; len(t.rows) == 0 {
 		return card(title, nil, h.ID(t.name), h.P(h.Class("empty"), g.Text(t.empty)), p.pager(t))
 	}
-	var exports g.Group
+	exports := g.Group{t.more}
 	for _, format := range []string{"csv", "xlsx"} {
 		label := p.t("Export “%s” as %s", title, strings.ToUpper(format))
 		if t.count > mostExportedRows {
@@ -194,16 +214,13 @@ func (p *page) heading(c column) g.Node {
 	if c.sort != "" {
 		label = h.A(h.Href(p.here("sort", c.sort)), h.Data("tip", c.meaning), g.Text(c.label))
 	}
-	return h.Th(h.Scope("col"), g.If(c.figures, h.Class("figure")), label)
+	return h.Th(h.Scope("col"), classes(c, ""), label)
 }
 
 func (t *table) row(cells []cell) g.Node {
 	nodes := make(g.Group, len(t.columns))
 	for i, c := range append(cells, make([]cell, len(t.columns)-len(cells))...) {
-		if t.columns[i].figures {
-			c.class += " figure"
-		}
-		nodes[i] = h.Td(g.If(c.class != "", h.Class(strings.TrimSpace(c.class))), c.shown)
+		nodes[i] = h.Td(classes(t.columns[i], c.class), c.shown)
 	}
 	return h.Tr(nodes)
 }

@@ -68,7 +68,7 @@ func (p *page) level(name, key string) string {
 	case name == measure.APTPBand:
 		return p.whole(100*bound) + "–" + p.plainPercent(bound+1.0/measure.BandsPerUnit)
 	case strings.HasPrefix(name, "band(") && !strings.HasPrefix(key, "<"):
-		return "≥\u00a0" + key
+		return p.t("band from %s", key)
 	}
 	return key
 }
@@ -88,6 +88,8 @@ func (p *page) segment(v value) string {
 func (p *page) condition(name, key string) string {
 	if name == "new_business" {
 		return p.level(name, key)
+	} else if variable, banded := strings.CutPrefix(name, "band("); banded {
+		return p.t("%s: %s", strings.TrimSuffix(variable, ")"), p.level(name, key))
 	}
 	return p.t("%s: %s", p.nameLabel(name), p.level(name, key))
 }

@@ -69,8 +69,8 @@ func (z zone) tone(apTP float64) string {
 }
 
 func (p *page) verdict(z zone, apTP float64) string {
-	where := map[string]phrase{"under": "Under the target of %s to %s", "over": "Over the target of %s to %s", "": "Within the target of %s to %s"}
-	return p.t(where[z.tone(apTP)], p.plainPercent(z.floor), p.plainPercent(z.ceiling))
+	where := map[string]phrase{"under": "Under target: %s", "over": "Over target: %s", "": "On target: %s"}
+	return p.t(where[z.tone(apTP)], p.plain(100*z.floor)+"–"+p.plainPercent(z.ceiling))
 }
 
 func (p *page) zoneBand(z zone) *chart.Zone {

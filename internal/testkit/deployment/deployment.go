@@ -40,8 +40,9 @@ func Main(m *testing.M) int {
 	}
 	defer os.RemoveAll(dir)
 	arguments := []string{"build", "-o", dir}
-	if Race() {
-		arguments = append(arguments, "-race")
+	if race() {
+		// As in the Makefile, so that nothing is compiled twice; the tag spares compiling zstd's C.
+		arguments = append(arguments, "-race", "-tags", "pebblegozstd")
 	}
 	if output, err := exec.Command("go", append(arguments, "github.com/vigie-pricing/vigie/cmd/...")...).CombinedOutput(); err != nil {
 		fmt.Printf("building the programs: %v\n%s", err, output)
@@ -51,8 +52,14 @@ func Main(m *testing.M) int {
 	return m.Run()
 }
 
-// Race reports whether the race detector is on, which makes large loads slow.
-func Race() bool {
+// SkipUnderRace is for a test whose load is large, and whose paths smaller ones take too.
+func SkipUnderRace(t testing.TB) {
+	if race() {
+		t.Skip("too slow under the race detector; make test and make test-kafka run it")
+	}
+}
+
+func race() bool {
 	info, ok := debug.ReadBuildInfo()
 	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 }
@@ -122,6 +129,13 @@ func (d *Deployment) must(err error) {
 	if err != nil {
 		d.t.Fatal(err)
 	}
+}
+
+// In is the same deployment, failing a subtest rather than its parent.
+func (d *Deployment) In(t testing.TB) *Deployment {
+	own := *d
+	own.t = t
+	return &own
 }
 
 // Pricers are the processes that price.

@@ -185,7 +185,7 @@ func (c *Chart) slotLabels() g.Node {
 		return h.Span(g.Text(slot.Label))
 	})
 	class := "slots"
-	for _, characters := range []int{40, 60, 90, 130} {
+	for _, characters := range []int{40, 60, 90, 130, 170} {
 		if longest*len(c.Slots) > characters {
 			class += fmt.Sprint(" over-", characters)
 		}

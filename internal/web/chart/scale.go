@@ -55,8 +55,11 @@ func (c *Chart) scales() (x, y scale) {
 			}
 		}
 	}
-	if c.Zone != nil {
-		y.reach(c.Zone.Low, c.Zone.High)
+	// The nearer edge of a zone is enough: the whole of it would flatten the data.
+	if z := c.Zone; z != nil && math.Abs(y.low-z.Low) <= math.Abs(y.high-z.High) {
+		y.reach(z.Low - (z.High-z.Low)/20)
+	} else if z != nil {
+		y.reach(z.High + (z.High-z.Low)/20)
 	}
 	// The interval of a tiny segment would flatten all the others, so it may run off the plot.
 	spread := max(y.high-y.low, math.Abs(y.high)/4)
