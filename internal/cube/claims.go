@@ -18,15 +18,15 @@ type claimTable struct {
 	keys           dictionary
 	rows, versions column
 	// last is the last day on which the claim was reported or valued.
-	key, reported, last, standing, incurred *column
-	valuations                              [][]schemas.Valuation
-	valuationCount                          int
-	revision                                int64
+	key, reported, last, standing, unpriced, incurred *column
+	valuations                                        [][]schemas.Valuation
+	valuationCount                                    int
+	revision                                          int64
 }
 
 func (t *claimTable) init() {
 	t.named = map[string]*namedColumn{}
-	t.key, t.reported, t.last, t.standing, t.incurred = t.newColumn(), t.newColumn(), t.newColumn(), t.newColumn(), t.newColumn()
+	t.key, t.reported, t.last, t.standing, t.unpriced, t.incurred = t.newColumn(), t.newColumn(), t.newColumn(), t.newColumn(), t.newColumn(), t.newColumn()
 }
 
 func (t *claimTable) bytes() int {
@@ -63,6 +63,7 @@ func (c *Cube) takeClaim(r *schemas.Result) {
 	t.reported.set(row, int64(claim.Reported))
 	t.last.set(row, int64(max(claim.Reported, current.Valued)))
 	t.standing.set(row, int64(claim.Standing))
+	t.unpriced.set(row, flag(claim.Unpriced))
 	t.incurred.set(row, int64(current.Incurred()))
 }
 
@@ -78,23 +79,44 @@ func (v *View) LastClaimDay() (last schemas.Date) {
 	return last
 }
 
-// Claims visits the claims that occurred in a period and pass some filters. Of a
-// claim's profile only the product is given. visit must not keep the pointer.
-func (v *View) Claims(ctx context.Context, period schemas.Period, where []Filter, visit func(policyID string, claim *schemas.Claim)) error {
-	s, t := v.newScan(ctx, &Query{Period: period, Earned: true, Where: where}), &v.cube.claims
-	var keys, products, reported, standings vector
+// ClaimChoice is the claims that occurred in a Period and pass some filters.
+type ClaimChoice struct {
+	Period schemas.Period
+	Where  []Filter
+	// Since leaves out those that were last reported or valued before it.
+	Since schemas.Date
+	// Names are those whose values are wanted, as the claim's Attributes, in this order.
+	Names []string
+}
+
+// Claims visits some claims. Of the rest of a claim's profile only the product is given. visit must not keep the pointer.
+func (v *View) Claims(ctx context.Context, choice ClaimChoice, visit func(policyID string, claim *schemas.Claim)) error {
+	s, t := v.newScan(ctx, &Query{Period: choice.Period, Earned: true, Where: choice.Where}), &v.cube.claims
+	var keys, products, reported, standings, unpriced vector
 	var claim schemas.Claim
-	productNames := s.levels("product")
+	productNames, levels := s.levels("product"), make([]*dictionary, len(choice.Names))
+	for i, name := range choice.Names {
+		levels[i], claim.Attributes = s.levels(name), append(claim.Attributes, schemas.Attribute{Name: name})
+	}
 	for b := range s.claimBatches() {
+		if choice.Since != 0 {
+			last := s.scratch.read(t.last, b)
+			b.keep(func(i int) bool { return schemas.Date(last[i]) >= choice.Since })
+		}
 		keys.read(t.key, b)
 		products.read(t.column("product"), b)
 		reported.read(t.reported, b)
 		standings.read(t.standing, b)
+		unpriced.read(t.unpriced, b)
+		codes := s.readAll(b, choice.Names)
 		for i := range b.rows {
 			policyID, rest, _ := strings.Cut(t.keys.text(keys[i]), "\x00")
 			claim.ClaimID, claim.Cover, _ = strings.Cut(rest, "\x00")
-			claim.Product, claim.Standing = productNames.text(products[i]), schemas.Standing(standings[i])
+			claim.Product, claim.Standing, claim.Unpriced = productNames.text(products[i]), schemas.Standing(standings[i]), unpriced[i] != 0
 			claim.Occurred, claim.Reported, claim.Valuations = t.periods[b.row(i)].From, schemas.Date(reported[i]), t.valuations[b.row(i)]
+			for n := range levels {
+				claim.Attributes[n].Value = levels[n].text(codes[n][i])
+			}
 			visit(policyID, &claim)
 		}
 	}

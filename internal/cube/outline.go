@@ -42,3 +42,21 @@ func (v *View) Matching(name, text string, limit int) []string {
 	}
 	return shortest.Sorted()
 }
+
+// Starts counts each product's intervals by their first day.
+func (v *View) Starts(visit func(product string, day schemas.Date, intervals int64)) {
+	days := v.cube.days
+	for _, s := range v.cube.shelves {
+		counts := make([]int64, days.Days())
+		for _, period := range s.periods {
+			if period.To != 0 {
+				counts[period.From-days.From]++
+			}
+		}
+		for at, count := range counts {
+			if count > 0 {
+				visit(s.product, days.From+schemas.Date(at), count)
+			}
+		}
+	}
+}

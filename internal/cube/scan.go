@@ -88,6 +88,13 @@ type batch struct {
 
 func (b *batch) row(i int) int { return b.chunk*chunkRows + int(b.rows[i]) }
 
+// only is the same rows with one of the covers.
+func (b *batch) only(cover int) *batch {
+	one := *b
+	one.covers = b.covers[cover : cover+1]
+	return &one
+}
+
 func (b *batch) keep(wanted func(i int) bool) {
 	kept := 0
 	for i, row := range b.rows {

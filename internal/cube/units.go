@@ -55,10 +55,10 @@ func (s *scan) passes(days schemas.Period, g *grouper, names []string) iter.Seq[
 				counted[row] = counted[row][:0]
 			}
 			for at, c := range b.covers {
-				one := *b
-				one.covers, one.rows = b.covers[at:at+1], append(coverRows[:0], b.rows...)
-				held := s.scratch.read(c.held, &one)
-				if one.keep(func(i int) bool { return held[i] != 0 }); s.filter(&one, measure.OfCover) && !give(&one) {
+				one := b.only(at)
+				one.rows = append(coverRows[:0], b.rows...)
+				held := s.scratch.read(c.held, one)
+				if one.keep(func(i int) bool { return held[i] != 0 }); s.filter(one, measure.OfCover) && !give(one) {
 					return
 				}
 			}
@@ -90,8 +90,7 @@ func (s *scan) lanes(p *pass) iter.Seq2[lane, []int64] {
 				continue
 			}
 			for at, c := range p.covers {
-				one := *p.batch
-				if one.covers = p.covers[at : at+1]; !yield(lane{needs[i][0], s.Patterns.Of(p.shelf.product, c.name)}, s.scratch.amounts(&one, annual)) {
+				if !yield(lane{needs[i][0], s.Patterns.Of(p.shelf.product, c.name)}, s.scratch.amounts(p.only(at), annual)) {
 					return
 				}
 			}

@@ -10,16 +10,10 @@ import (
 )
 
 // DetectorSteps visits the steps of a product's window. Each comes with the values of
-// its cell and the covers of its Expected, neither of which may be kept.
+// its cell and the covers of its Expected, neither of which may be kept. The variables are names of units.
 func (v *View) DetectorSteps(ctx context.Context, product string, variables []string, days schemas.Period, visit func(cell, covers []string, step drift.Step)) error {
 	s := v.newScan(ctx, &Query{Period: days, Earned: true, Where: []Filter{{"product", []string{product}}}})
-	stored := slices.Clone(variables)
-	for i, name := range stored {
-		if measure.OfCover(name) || measure.OfCalendar(name) || name == measure.APTPBand {
-			stored[i] = "" // no unit has a value for it
-		}
-	}
-	w := windowScan{scan: s, names: stored, grouper: newGrouper(append(s.sizes(stored), 2, days.Days()))}
+	w := windowScan{scan: s, names: variables, grouper: newGrouper(append(s.sizes(variables), 2, days.Days()))}
 	for b := range s.unitBatches(days) {
 		w.add(b, 1)
 		b.keep(func(i int) bool { return b.periods[b.row(i)].To < days.To })
@@ -31,7 +25,7 @@ func (v *View) DetectorSteps(ctx context.Context, product string, variables []st
 		covers = append(covers, c.name)
 	}
 	for group, step := range w.found {
-		for axis, name := range stored {
+		for axis, name := range variables {
 			cell[axis] = s.levels(name).text(int64(w.keys[axis][group]))
 		}
 		step.NewBusiness, step.Day = w.keys[len(cell)][group] == 1, days.From+schemas.Date(w.keys[len(cell)+1][group])
@@ -78,14 +72,13 @@ func (w *windowScan) add(b *batch, sign int64) {
 		}
 	}
 	for at, c := range b.covers {
-		held, one := w.a.read(c.held, b), *b
+		held, one := w.a.read(c.held, b), b.only(at)
 		if !slices.Contains(held, 1) {
 			continue
 		} else if !slices.Contains(w.covers, c) {
 			w.covers = append(w.covers, c)
 		}
-		one.covers = b.covers[at : at+1]
-		place, nanoclaims, losses := slices.Index(w.covers, c), w.b.amounts(&one, measure.Expected[0]), w.c.amounts(&one, measure.Expected[1])
+		place, nanoclaims, losses := slices.Index(w.covers, c), w.b.amounts(one, measure.Expected[0]), w.c.amounts(one, measure.Expected[1])
 		for i, group := range groups {
 			if step := &w.found[group]; held[i] != 0 {
 				if place >= len(step.Expected) {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/vigie-pricing/vigie/internal/cube"
 	"github.com/vigie-pricing/vigie/internal/drift"
+	"github.com/vigie-pricing/vigie/internal/experience"
 	"github.com/vigie-pricing/vigie/internal/measure"
 	"github.com/vigie-pricing/vigie/internal/simulate"
 	"github.com/vigie-pricing/vigie/internal/testkit/deployment"
@@ -106,11 +107,20 @@ func compareReaders(t *testing.T, dsn string) {
 		return func() (any, error) {
 			from := schemas.NewDate(2024, 1, 1)
 			w, err := store.Window(ctx, warehouse.WindowQuery{Product: product, Variables: []string{"zone", "cover", "tenure"}, Period: schemas.Period{From: from, To: from + schemas.Date(days)}})
-			return stepSums(w), err
+			if err != nil {
+				return nil, err
+			}
+			return stepSums(w), nil
 		}
 	}
 	for name, read := range map[string]func() (any, error){
 		"a day's window": window("fleet", 1), "a long window": window("van", 200),
+		"the extents": func() (any, error) { return store.Extents(ctx, schemas.NewDate(2025, 3, 1)) },
+		"the credibility data": func() (any, error) {
+			return store.CredibilityData(ctx, experience.NewSet(0, experience.Parameters{
+				Settings: experience.Settings{Product: "fleet", Years: 2, Indexation: 0.03}, Until: schemas.NewDate(2025, 2, 1), Covers: []string{"damage", "glass"},
+			}))
+		},
 		"a search": func() (any, error) { return store.Search(ctx, "12", 30) },
 		"the names": func() (any, error) {
 			outlines, err := store.Outlines(ctx)
@@ -150,6 +160,9 @@ func stepSums(w *drift.Window) (sums map[string]int64) {
 			add(w.Covers[i]+" claims", expected.Nanoclaims)
 			add(w.Covers[i]+" loss", int64(expected.Loss))
 		}
+	}
+	for _, c := range w.Claims {
+		sums[fmt.Sprint(w.Cells[c.Cell], w.Covers[c.Cover], c.PolicyID, c.ClaimID, c.Occurred, c.Reported, c.Valuations)]++
 	}
 	for key, sum := range sums {
 		if sum == 0 {

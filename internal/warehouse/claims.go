@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/vigie-pricing/vigie/internal/cube"
 	"github.com/vigie-pricing/vigie/internal/top"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -13,14 +14,14 @@ import (
 // The lists that packed.claim reads.
 var (
 	claimNumbers = []string{
-		"[toInt32(occurred), toInt32(reported), toInt32(length(valued))]",
+		"[toInt32(occurred), toInt32(reported), toInt32(unpriced), toInt32(length(valued))]",
 		"arrayFlatten(arrayMap((day, c, p, r, b) -> [toInt64(toInt32(day)), toInt64(c), p, r, b], valued, closed, paid, reserve, recovered))",
 	}
 	claimTexts = "[policy_id, claim_id, cover, standing]"
 )
 
 func (p *packed) claim(into *schemas.Claim) (policyID string, err error) {
-	into.Occurred, into.Reported, into.Valuations = p.date(), p.date(), resized(into.Valuations, p.number())
+	into.Occurred, into.Reported, into.Unpriced, into.Valuations = p.date(), p.date(), p.number() != 0, resized(into.Valuations, p.number())
 	for i := range into.Valuations {
 		into.Valuations[i] = schemas.Valuation{
 			Valued: p.date(), Closed: p.number() != 0, Paid: schemas.Cents(p.number()), Reserve: schemas.Cents(p.number()), Recovered: schemas.Cents(p.number()),
@@ -33,23 +34,32 @@ func (p *packed) claim(into *schemas.Claim) (policyID string, err error) {
 	return policyID, err
 }
 
-// claims visits those that occurred in a period, with their product and no more
-// of their profile. visit must keep neither the claim nor its valuations.
-func (r reader) claims(ctx context.Context, period schemas.Period, where []Filter, visit func(policyID string, claim *schemas.Claim)) error {
+var allDays = schemas.Period{From: schemas.FirstDate, To: schemas.LastDate}
+
+// claims is [cube.View.Claims] from either source. visit must keep neither the claim nor its lists.
+func (r reader) claims(ctx context.Context, choice cube.ClaimChoice, visit func(policyID string, claim *schemas.Claim)) error {
 	if r.view != nil {
-		return r.view.Claims(ctx, period, where, visit)
+		return r.view.Claims(ctx, choice, visit)
 	}
 	var claim schemas.Claim
-	return r.eachPacked(ctx, r.over(period, where).claims(pack(claimNumbers, []string{claimTexts, "[product]"})), func(row *packed) error {
+	texts := []string{claimTexts, "[product]"}
+	for _, name := range choice.Names {
+		texts, claim.Attributes = append(texts, "["+dimension(name)+"]"), append(claim.Attributes, schemas.Attribute{Name: name})
+	}
+	query := r.over(choice.Period, choice.Where).claims(pack(claimNumbers, texts), "greatest(reported, valued[-1]) >= "+dateLiteral(choice.Since))
+	return r.eachPacked(ctx, query, func(row *packed) error {
 		policyID, err := row.claim(&claim)
 		claim.Product = row.text()
+		for i := range claim.Attributes {
+			claim.Attributes[i].Value = row.text()
+		}
 		visit(policyID, &claim)
 		return err
 	})
 }
 
 func (r reader) coveredClaims(ctx context.Context, asOf schemas.Date, where []Filter, visit func(*schemas.Claim)) error {
-	return r.claims(ctx, schemas.Period{From: schemas.FirstDate, To: asOf + 1}, where, func(_ string, claim *schemas.Claim) {
+	return r.claims(ctx, cube.ClaimChoice{Period: schemas.Period{From: schemas.FirstDate, To: asOf + 1}, Where: where}, func(_ string, claim *schemas.Claim) {
 		if claim.Standing != schemas.Uncovered {
 			visit(claim)
 		}
@@ -96,7 +106,7 @@ func (w *Warehouse) Claims(ctx context.Context, q *ClaimQuery) (*ClaimList, erro
 	}}
 	return read(ctx, w, q.KnownAt, func(r reader) (*ClaimList, error) {
 		listed := new(ListedClaim)
-		err := r.claims(ctx, q.Period, q.Where, func(policyID string, c *schemas.Claim) {
+		err := r.claims(ctx, cube.ClaimChoice{Period: q.Period, Where: q.Where}, func(policyID string, c *schemas.Claim) {
 			if !slices.Contains(q.Standings, c.Standing) {
 				return
 			}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
 
+	"github.com/vigie-pricing/vigie/internal/cube"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
@@ -48,30 +49,37 @@ const advanceDays = 90
 
 // Extents are those of every product, up to a day.
 func (w *Warehouse) Extents(ctx context.Context, until schemas.Date) (map[string]*Extent, error) {
-	query := fmt.Sprintf(`SELECT product, min(day), max(last), toInt64(countIf(NOT claim)), toInt64(countIf(claim)), toInt64(countIf(late)) FROM (
-			SELECT product, valid_from AS day, day AS last, 0 AS claim, 0 AS late FROM intervals FINAL WHERE valid_from < %[1]s AND NOT deleted
-			UNION ALL SELECT product, reported, greatest(reported, valued[-1]), 1, toInt32(valued[1]) - toInt32(reported) > %[2]d FROM claims FINAL
-			WHERE reported < %[1]s AND NOT deleted AND product != ''
-		) GROUP BY product, claim, toYYYYMM(day)`, dateLiteral(until), extractDays)
 	extents := map[string]*Extent{}
 	var lastStart, lastClaim schemas.Date
-	err := w.each(ctx, query, func(rows driver.Rows) error {
-		var product string
-		var first, last time.Time
-		var volume Volume
-		var late int64
-		err := rows.Scan(&product, &first, &last, &volume.Intervals, &volume.Claims, &late)
-		if extents[product] == nil {
-			extents[product] = &Extent{Period: schemas.Period{From: until}, months: map[schemas.Date]Volume{}}
+	add := func(product string, day schemas.Date, volume Volume) *Extent {
+		e := extents[product]
+		if e == nil {
+			e = &Extent{Period: schemas.Period{From: until}, months: map[schemas.Date]Volume{}}
+			extents[product] = e
 		}
-		e, month := extents[product], schemas.NewDate(first.Year(), int(first.Month()), 1)
-		e.From, e.months[month] = min(e.From, schemas.DateOf(first)), e.months[month].plus(volume)
-		if e.valuedLate += late; volume.Claims > 0 {
-			lastClaim = max(lastClaim, schemas.DateOf(last))
-		} else {
-			lastStart = max(lastStart, schemas.DateOf(last))
+		_, _, ofMonth := day.Civil()
+		month := day - schemas.Date(ofMonth-1)
+		e.From, e.months[month] = min(e.From, day), e.months[month].plus(volume)
+		return e
+	}
+	_, err := read(ctx, w, time.Time{}, func(r reader) (none struct{}, err error) {
+		err = r.starts(ctx, func(product string, day schemas.Date, intervals int64) {
+			if day < until {
+				add(product, day, Volume{Intervals: intervals})
+				lastStart = max(lastStart, day)
+			}
+		})
+		if err != nil {
+			return none, err
 		}
-		return err
+		return none, r.claims(ctx, cube.ClaimChoice{Period: allDays}, func(_ string, c *schemas.Claim) {
+			if c.Reported < until && c.Product != "" {
+				if e := add(c.Product, c.Reported, Volume{Claims: 1}); c.Valuations[0].Valued-c.Reported > extractDays {
+					e.valuedLate++
+				}
+				lastClaim = max(lastClaim, c.Reported, c.Valuations[len(c.Valuations)-1].Valued)
+			}
+		})
 	})
 	if lastClaim != 0 {
 		lastStart -= advanceDays
@@ -80,6 +88,23 @@ func (w *Warehouse) Extents(ctx context.Context, until schemas.Date) (map[string
 		e.To = min(max(lastStart, lastClaim)+1, until)
 	}
 	return extents, err
+}
+
+// starts is [cube.View.Starts] from either source.
+func (r reader) starts(ctx context.Context, visit func(product string, day schemas.Date, intervals int64)) error {
+	if r.view != nil {
+		r.view.Starts(visit)
+		return nil
+	}
+	const query = "SELECT product, valid_from, toInt64(count()) FROM intervals FINAL WHERE NOT deleted AND NOT fleet_only GROUP BY product, valid_from"
+	return r.each(ctx, query, func(rows driver.Rows) error {
+		var product string
+		var day time.Time
+		var intervals int64
+		err := rows.Scan(&product, &day, &intervals)
+		visit(product, schemas.DateOf(day), intervals)
+		return err
+	})
 }
 
 // SavedDetector is a detector's state, with the history that it had seen.

@@ -3,12 +3,10 @@ package warehouse
 import (
 	"context"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
 
-	"github.com/vigie-pricing/vigie/internal/credibility"
 	"github.com/vigie-pricing/vigie/internal/development"
 	"github.com/vigie-pricing/vigie/internal/experience"
 	"github.com/vigie-pricing/vigie/schemas"
@@ -63,52 +61,4 @@ func (w *Warehouse) Developed(ctx context.Context, product string, asOf, today s
 		return 0, nil, err
 	}
 	return fitted.AsOf, fitted.Of(product, "").Costs, nil
-}
-
-// CredibilityData is the book as a set's own sums would measure it, by policy and
-// year, with claims indexed and not capped. It reads a priori figures only.
-func (w *Warehouse) CredibilityData(ctx context.Context, set *experience.Set) (*credibility.Data, error) {
-	window, data := set.Window(), &credibility.Data{Periods: set.Years}
-	at := func(date string, year schemas.Period) string {
-		return fmt.Sprintf("cumulated[least(greatest(toInt32(%s), %d), %d) - %d]", date, dayNumber(year.From), dayNumber(year.To), dayNumber(window.From)-1)
-	}
-	var sums []string
-	for year := range set.Years {
-		// Whole numbers, so that the estimate does not depend on the order of the rows.
-		sums = append(sums, fmt.Sprintf("sum(toInt64(round(annual * (%s - %s))))", at("valid_to", set.Year(year)), at("valid_from", set.Year(year))))
-	}
-	query := fmt.Sprintf(`WITH [%s] AS cumulated, arraySum((loss, driven) -> if(driven != 0, loss, 0), expected_loss, loss_driven_price) / year_days / 1000 AS annual
-		SELECT policy_id, %s FROM intervals FINAL WHERE valid_from < %s AND valid_to > %s AND NOT deleted AND product = %s GROUP BY policy_id ORDER BY policy_id`,
-		join(set.Cumulated(), ",", func(n int64) string { return fmt.Sprint(n) }), strings.Join(sums, ", "),
-		dateLiteral(window.To), dateLiteral(window.From), literal(set.Product))
-	var id string
-	policies, millicents, targets := map[string]int{}, make([]int64, set.Years), []any{&id}
-	for i := range millicents {
-		targets = append(targets, &millicents[i])
-	}
-	err := w.each(ctx, query, func(rows driver.Rows) error {
-		err := rows.Scan(targets...)
-		policies[id] = len(policies)
-		for _, weight := range millicents {
-			data.Weights = append(data.Weights, float64(weight)/1e5)
-		}
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	query = fmt.Sprintf(`SELECT policy_id, cover, occurred, %s FROM claims FINAL WHERE NOT deleted AND NOT unpriced AND product = %s AND occurred >= %s AND occurred < %s
-		ORDER BY policy_id, claim_id, cover`, standingOn(incurredHistory, knownDays, window.To-1), literal(set.Product), dateLiteral(window.From), dateLiteral(window.To))
-	var cover string
-	var occurred time.Time
-	var incurred int64
-	return data, w.each(ctx, query, func(rows driver.Rows) error {
-		err := rows.Scan(&id, &cover, &occurred, &incurred)
-		day := schemas.DateOf(occurred)
-		policy, weighed := policies[id]
-		if indexed, _ := set.Cost(cover, day, schemas.Cents(incurred)); indexed > 0 && weighed {
-			data.Claims = append(data.Claims, credibility.Claim{Policy: policy, Period: set.YearOf(day), Amount: indexed.Euros()})
-		}
-		return err
-	})
 }

@@ -79,7 +79,7 @@ func (r reader) search(ctx context.Context, name, text string, limit int) (match
 	}
 	const mostRows = 10_000
 	by := slices.Compact([]string{name, "policy_id", "product"})
-	q := &Query{Period: schemas.Period{From: schemas.FirstDate, To: schemas.LastDate}, Limit: mostRows}
+	q := &Query{Period: allDays, Limit: mostRows}
 	rows, _, err := r.rows(ctx, &statement{q, grouping{by, []Filter{{Name: name, Values: values}}}, []measure.Sum{measure.Units}})
 	for _, row := range rows {
 		matches = append(matches, Match{row.Key[len(by)-2], row.Key[len(by)-1], name, row.Key[0], strings.EqualFold(row.Key[0], text)})

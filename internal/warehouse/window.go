@@ -9,6 +9,7 @@ import (
 
 	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
 
+	"github.com/vigie-pricing/vigie/internal/cube"
 	"github.com/vigie-pricing/vigie/internal/drift"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -27,7 +28,7 @@ type WindowQuery struct {
 
 // windowReader numbers cells and covers as they come.
 type windowReader struct {
-	*Warehouse
+	reader
 	WindowQuery
 	window *drift.Window
 	cells  map[string]int
@@ -35,35 +36,35 @@ type windowReader struct {
 
 // Window reads a detector's input.
 func (w *Warehouse) Window(ctx context.Context, q WindowQuery) (*drift.Window, error) {
-	r := &windowReader{w, q, &drift.Window{Period: q.Period}, map[string]int{}}
-	from, to := dateLiteral(q.Period.From), dateLiteral(q.Period.To)
-	_, err := read(ctx, w, time.Time{}, func(source reader) (*drift.Window, error) {
-		if source.view != nil {
-			return r.window, source.view.DetectorSteps(ctx, q.Product, q.Variables, q.Period, r.addStep)
+	q.Variables = slices.Clone(q.Variables)
+	for i, name := range q.Variables {
+		if ofCover(name) || ofCalendar(name) || ofPolicy(name) {
+			q.Variables[i] = "" // no unit has a value for it
 		}
-		err := r.steps(ctx, 1, "greatest(valid_from, "+from+")", "valid_from < "+to+" AND valid_to > "+from)
-		if err == nil && q.Period.Days() > 1 {
-			err = r.steps(ctx, -1, "valid_to", "valid_to > "+from+" AND valid_to < "+to)
+	}
+	return read(ctx, w, time.Time{}, func(source reader) (*drift.Window, error) {
+		r := &windowReader{source, q, &drift.Window{Period: q.Period}, map[string]int{}}
+		err := r.allSteps(ctx)
+		if err == nil {
+			err = r.ownClaims(ctx)
+		}
+		if err == nil {
+			err = r.uncovered(ctx)
 		}
 		return r.window, err
 	})
-	if err == nil {
-		err = r.claims(ctx, from, to)
-	}
-	if err == nil {
-		err = r.uncovered(ctx, from, to)
-	}
-	return r.window, err
 }
 
-// cellSQL is the values of the variables. Those of a cover or a calendar are absent from a unit.
-func (r *windowReader) cellSQL() string {
-	return "CAST([" + join(r.Variables, ", ", func(name string) string {
-		if ofCover(name) || ofCalendar(name) || ofPolicy(name) {
-			return "''"
-		}
-		return dimension(name)
-	}) + "] AS Array(String))"
+func (r *windowReader) allSteps(ctx context.Context) error {
+	if r.view != nil {
+		return r.view.DetectorSteps(ctx, r.Product, r.Variables, r.Period, r.addStep)
+	}
+	from, to := dateLiteral(r.Period.From), dateLiteral(r.Period.To)
+	err := r.steps(ctx, 1, "greatest(valid_from, "+from+")", "valid_from < "+to+" AND valid_to > "+from)
+	if err == nil && r.Period.Days() > 1 {
+		err = r.steps(ctx, -1, "valid_to", "valid_to > "+from+" AND valid_to < "+to)
+	}
+	return err
 }
 
 func (r *windowReader) cell(values []string) int {
@@ -94,7 +95,7 @@ func (r *windowReader) steps(ctx context.Context, sign int64, day, dated string)
 		sumForEach(expected_nanoclaims), sumForEach(expected_loss),
 		toInt64(countIf(started)), toInt64(countIf(started AND unit != '')), sumIf(arraySum(premium), started), sumIf(arraySum(list_premium), started)
 		FROM intervals FINAL WHERE %s AND NOT deleted AND product = %s AND notEmpty(covers) GROUP BY cell, day, young, held`,
-		started, r.cellSQL(), day, dated, literal(r.Product))
+		started, "CAST(["+join(r.Variables, ", ", dimension)+"] AS Array(String))", day, dated, literal(r.Product))
 	var values, covers []string
 	var nanoclaims, losses []int64
 	return r.each(ctx, query, func(rows driver.Rows) error {
@@ -131,36 +132,43 @@ func (r *windowReader) addStep(cell, covers []string, step drift.Step) {
 	r.window.Steps = append(r.window.Steps, step)
 }
 
-func (r *windowReader) claims(ctx context.Context, from, to string) error {
-	query := fmt.Sprintf(`SELECT %s, cover, policy_id, claim_id, occurred, reported, valued, arrayMap((p, r, b) -> p + r - b, paid, reserve, recovered)
-		FROM claims FINAL WHERE NOT deleted AND product = %s AND arrayExists(day -> day >= %s AND day < %s, arrayPushBack(valued, reported))`,
-		r.cellSQL(), literal(r.Product), from, to)
-	return r.each(ctx, query, func(rows driver.Rows) error {
-		var claim drift.Claim
-		var values []string
-		var cover string
-		var occurred, reported time.Time
-		var valued []time.Time
-		var incurred []int64
-		if err := rows.Scan(&values, &cover, &claim.PolicyID, &claim.ClaimID, &occurred, &reported, &valued, &incurred); err != nil {
-			return err
+// ownClaims are those of the product that were reported or valued in the window.
+func (r *windowReader) ownClaims(ctx context.Context) error {
+	values := make([]string, len(r.Variables))
+	choice := cube.ClaimChoice{Period: allDays, Where: ofProduct(r.Product), Since: r.Period.From, Names: r.Variables}
+	return r.claims(ctx, choice, func(policyID string, c *schemas.Claim) {
+		if !r.Period.Holds(c.Reported) && !slices.ContainsFunc(c.Valuations, func(v schemas.Valuation) bool { return r.Period.Holds(v.Valued) }) {
+			return
 		}
-		claim.Cell, claim.Cover, claim.Occurred, claim.Reported = r.cell(values), r.cover(cover), schemas.DateOf(occurred), schemas.DateOf(reported)
-		if r.FromReport && len(valued) > 0 && reported.Before(valued[0]) {
-			valued[0] = reported
+		for i := range values {
+			values[i] = c.Attributes[i].Value
 		}
-		for i, on := range valued {
-			if day := schemas.DateOf(on); day < r.Period.To {
-				claim.Valuations = append(claim.Valuations, drift.Valuation{Valued: day, Incurred: schemas.Cents(incurred[i])})
+		claim := drift.Claim{Cell: r.cell(values), Cover: r.cover(c.Cover), PolicyID: policyID, ClaimID: c.ClaimID, Occurred: c.Occurred, Reported: c.Reported}
+		for i, v := range c.Valuations {
+			if i == 0 && r.FromReport {
+				v.Valued = min(v.Valued, c.Reported)
+			}
+			if v.Valued < r.Period.To {
+				claim.Valuations = append(claim.Valuations, drift.Valuation{Valued: v.Valued, Incurred: v.Incurred()})
 			}
 		}
 		r.window.Claims = append(r.window.Claims, claim)
-		return nil
 	})
 }
 
-// uncovered claims have no product, so they go to one that their policy has had.
-func (r *windowReader) uncovered(ctx context.Context, from, to string) error {
+func ofProduct(product string) []Filter {
+	return []Filter{{Name: "product", Values: []string{product}}}
+}
+
+// uncovered claims have no product, so they go to one that their policy has had, which only ClickHouse knows.
+func (r *windowReader) uncovered(ctx context.Context) error {
+	if found := false; r.view != nil {
+		err := r.claims(ctx, cube.ClaimChoice{Period: allDays, Where: ofProduct(""), Since: r.Period.From}, func(string, *schemas.Claim) { found = true })
+		if !found {
+			return err
+		}
+	}
+	from, to := dateLiteral(r.Period.From), dateLiteral(r.Period.To)
 	query := fmt.Sprintf(`WITH found AS (
 			SELECT policy_id, cover, greatest(reported, valued[1]) AS day, paid[1] + reserve[1] - recovered[1] AS cost FROM claims FINAL
 			WHERE NOT deleted AND standing = 'uncovered' AND day >= %s AND day < %s AND cost > 0)
