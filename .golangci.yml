@@ -32,6 +32,7 @@ linters:
             - ${base-path}/internal/development/**
             - ${base-path}/internal/drift/**
             - ${base-path}/internal/experience/**
+            - ${base-path}/internal/glm/**
             - ${base-path}/internal/measure/**
             - ${base-path}/internal/records/**
             - ${base-path}/internal/steering/**
@@ -76,7 +77,7 @@ linters:
       - std-error-handling
     rules:
       - linters: [forbidigo]
-        path-except: ^(schemas|state|internal/(answer|book|credibility|cube|development|drift|experience|measure|records|steering|tail|tariff|wire|yamlfile))/
+        path-except: ^(schemas|state|internal/(answer|book|credibility|cube|development|drift|experience|glm|measure|records|steering|tail|tariff|wire|yamlfile))/
       - linters: [forbidigo]
         path: _test\.go$
 

@@ -4,7 +4,7 @@ export CGO_ENABLED ?= 0
 BINDIR ?= $(shell scripts/bindir)
 TEST_FLAGS ?=
 
-.PHONY: build install demo test test-kafka bench study-alerts study-credibility lint clean
+.PHONY: build install demo test test-kafka bench study-alerts study-credibility study-lapses lint clean
 
 build: ## The four programs, in bin/
 	go build -o bin/ ./cmd/...
@@ -18,7 +18,7 @@ demo: build ## Everything, on a simulated book
 	bin/vigie demo $(DEMO_FLAGS)
 
 # The tests of these are sequential, so the race detector would only make them ten times slower.
-SEQUENTIAL := /(schemas|state|bench.*|cmd/.*|examples/.*|internal/(book|cli.*|credibility|cube|development|drift|mapping|measure|offline|records|sheet|simulate|steering|tail|tariff|testkit/.*|top|web|wire|yamlfile))$$
+SEQUENTIAL := /(schemas|state|bench.*|cmd/.*|examples/.*|internal/(book|cli.*|credibility|cube|development|drift|glm|mapping|measure|offline|records|sheet|simulate|steering|tail|tariff|testkit/.*|top|web|wire|yamlfile))$$
 
 test: ## Every test that needs no Java. RACE=1 adds the race detector, which needs a C compiler
 ifdef RACE
@@ -31,11 +31,12 @@ endif
 test-kafka: ## The end-to-end tests on Apache Kafka. Needs Java 17, Maven and kcat
 	scripts/kafka run go test -count 1 -timeout 15m $(TEST_FLAGS) ./internal/e2e
 
-bench: build ## The pricer beside a bare Kafka loop, quotes, the monitor and the dashboard. See docs/performance.md
+bench: build ## The pricer beside a bare Kafka loop, quotes, the monitor, the dashboard and the studies. See docs/performance.md
 	go run ./bench pricer
 	go run ./bench quotes
 	go run ./bench monitor --dir bin/large-book
 	go run ./bench dashboard --dir bin/large-book
+	go run ./bench studies --dir bin/large-book
 	rm -rf bin/large-book
 
 study-alerts: ## False alarms and days to detection, by simulation. See docs/detection.md
@@ -43,6 +44,9 @@ study-alerts: ## False alarms and days to detection, by simulation. See docs/det
 
 study-credibility: ## Four ways to rate on experience, compared. See docs/credibility.md
 	go run ./bench/credibilitystudy
+
+study-lapses: ## The renewal optimiser beside a flat increase. See docs/renewals.md
+	go run ./bench/lapsestudy
 
 lint: ## Needs golangci-lint
 	go vet ./...

@@ -28,24 +28,7 @@ type dashboardBench struct {
 }
 
 func (b *dashboardBench) Run(ctx context.Context) error {
-	return b.with(ctx, func(dsn string) error {
-		return b.serve(ctx, dsn, func(up *child, server *client.Client) error {
-			start := time.Now()
-			err := up.until(ctx, func() bool {
-				status, err := ask(ctx, server, "/v1/status")
-				return err != nil || status.Get("in_memory").Text == "true" || retry.Sleep(ctx, time.Second) != nil
-			})
-			if err != nil {
-				return err
-			}
-			fmt.Printf("The book was in memory %.0f s after the start\n", time.Since(start).Seconds())
-			if err = b.measure(ctx, server); err == nil {
-				err = up.until(ctx, func() bool { return true })
-				fmt.Printf("\nPeak memory of vigie up, without the engine: %s MiB\n", thousands(float64(up.peakKiB>>10)))
-			}
-			return err
-		})
-	})
+	return b.inMemory(ctx, func(server *client.Client) error { return b.measure(ctx, server) })
 }
 
 // ask takes parameters as name, value.

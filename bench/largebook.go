@@ -95,6 +95,28 @@ func (b *LargeBook) serve(ctx context.Context, dsn string, use func(*child, *cli
 	return use(up, &client.Client{URL: "http://" + address})
 }
 
+// inMemory lends a server once it has read the book.
+func (b *LargeBook) inMemory(ctx context.Context, use func(*client.Client) error) error {
+	return b.with(ctx, func(dsn string) error {
+		return b.serve(ctx, dsn, func(up *child, server *client.Client) error {
+			start := time.Now()
+			err := up.until(ctx, func() bool {
+				status, err := ask(ctx, server, "/v1/status")
+				return err != nil || status.Get("in_memory").Text == "true" || retry.Sleep(ctx, time.Second) != nil
+			})
+			if err != nil {
+				return err
+			}
+			fmt.Printf("The book was in memory %.0f s after the start\n", time.Since(start).Seconds())
+			if err = use(server); err == nil {
+				err = up.until(ctx, func() bool { return true })
+				fmt.Printf("\nPeak memory of vigie up, without the engine: %s MiB\n", thousands(float64(up.peakKiB>>10)))
+			}
+			return err
+		})
+	})
+}
+
 // simulation has the demo's deteriorations, so that there are alerts.
 func (b *LargeBook) simulation() (*simulate.Book, error) {
 	return simulate.New(simulate.Config{Seed: 1, Policies: b.Policies, From: lastDay.AddYears(-b.Years), Deteriorations: simulate.DemoDeteriorations(lastDay)})

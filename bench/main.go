@@ -13,6 +13,7 @@ type commands struct {
 	Quotes    quoteBench     `cmd:"" help:"Latency of quotes over HTTP, beside that of /healthz."`
 	Monitor   monitorBench   `cmd:"" help:"One day of the detectors, and estimating credibility, on a large book."`
 	Dashboard dashboardBench `cmd:"" help:"The time to serve each page of the dashboard, on a large book."`
+	Studies   studyBench     `cmd:"" help:"A tariff impact and the other studies, on a large book."`
 
 	Broker brokerProcess `cmd:"" hidden:""`
 	Bare   bareProcess   `cmd:"" hidden:""`

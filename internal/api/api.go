@@ -81,15 +81,21 @@ func New(parts Parts) http.Handler {
 		s.registerStatement()
 		s.registerSegments()
 		s.registerOverrides()
+		s.registerBridge()
+		s.registerImpacts()
+		s.registerSurveillance()
+		s.registerRenewals()
+		s.registerScenarios()
 	}
 	if s.Owners != nil {
 		s.registerQuotes()
 		s.registerTimeline()
+		s.registerEventList()
 	}
 	describeMeasures(config.Components.Schemas)
 	mux.Handle("GET /metrics", parts.Metrics)
 	mux.Handle("GET /v1/schemas/", http.StripPrefix("/v1/schemas/", http.FileServerFS(schemas.Definitions)))
-	return withProblems(mux)
+	return withProgress(withProblems(mux))
 }
 
 var buffers = sync.Pool{New: func() any { return new([]byte) }}

@@ -10,6 +10,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/vigie-pricing/vigie/internal/answer"
+	"github.com/vigie-pricing/vigie/internal/steering"
 	"github.com/vigie-pricing/vigie/internal/yamlfile"
 )
 
@@ -23,6 +24,8 @@ type Problem struct {
 	Faults []yamlfile.Fault `json:"faults,omitempty"`
 	// Unpriced is the cover that a quote could not price.
 	Unpriced *answer.UnpricedError `json:"unpriced,omitempty"`
+	// Reachable is the range within which a target can be met.
+	Reachable *steering.OutOfReachError `json:"reachable,omitempty"`
 }
 
 const problemType = "application/problem+json"
@@ -83,6 +86,11 @@ func (s *server) problemOf(ctx context.Context, operation string, err error) *Pr
 	var known *Problem
 	if errors.As(err, &known) {
 		return known
+	}
+	if reach, ok := errors.AsType[*steering.OutOfReachError](err); ok || errors.As(err, new(steering.RefusalError)) {
+		refusal := problem(http.StatusUnprocessableEntity, "%v", err)
+		refusal.Reachable = reach
+		return refusal
 	}
 	if ctx.Err() == nil {
 		s.Log.Warn("a request failed", "operation", operation, "error", err)

@@ -39,15 +39,9 @@ func (s *server) publish(ctx context.Context, in *publishRequest) (*tariff.Refer
 	if err := s.checkWaiting(in.Waiting); err != nil {
 		return nil, err
 	}
-	source, err := readTariff(in.request)
-	if errors.As(err, new(*http.MaxBytesError)) {
-		return nil, tariffTooLarge()
-	} else if err != nil {
-		return nil, badRequest("reading the tariff: %v", err)
-	}
-	compiled, err := source.Compile()
+	compiled, err := compileTariff(in.request)
 	if err != nil {
-		return nil, refused("tariff", err)
+		return nil, err
 	}
 	body := compiled.Source.Encode()
 	if len(body) > cluster.MaxRecordBytes-(64<<10) {
@@ -62,6 +56,20 @@ func (s *server) publish(ctx context.Context, in *publishRequest) (*tariff.Refer
 	}
 	published := tariff.Version{Tariff: compiled, Number: number}.Reference()
 	return published, s.waitFor(ctx, in.Waiting, "the tariff was published", cluster.Offsets{{Topic: c.Control}: number})
+}
+
+func compileTariff(r *http.Request) (*tariff.Tariff, error) {
+	source, err := readTariff(r)
+	if errors.As(err, new(*http.MaxBytesError)) {
+		return nil, tariffTooLarge()
+	} else if err != nil {
+		return nil, badRequest("reading the tariff: %v", err)
+	}
+	compiled, err := source.Compile()
+	if err != nil {
+		return nil, refused("tariff", err)
+	}
+	return compiled, nil
 }
 
 func tariffTooLarge() error {

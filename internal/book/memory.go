@@ -9,40 +9,38 @@ import (
 
 // overlay keeps writes in memory, over a store that it only reads. That store may be nil.
 type overlay struct {
-	under state.Store
-	rows  map[rowKey]string
-}
-
-type rowKey struct {
-	table byte
-	key   string
+	under  state.Store
+	tables map[byte]map[string]string
 }
 
 func (o *overlay) Get(table byte, key string) (string, error) {
-	if value, written := o.rows[rowKey{table, key}]; written || o.under == nil {
+	if value, written := o.tables[table][key]; written || o.under == nil {
 		return value, nil
 	}
 	return o.under.Get(table, key)
 }
 
 func (o *overlay) Put(table byte, key string, value []byte) {
-	if o.rows == nil {
-		o.rows = map[rowKey]string{}
+	if o.tables == nil {
+		o.tables = map[byte]map[string]string{}
 	}
-	o.rows[rowKey{table, key}] = string(value)
+	if o.tables[table] == nil {
+		o.tables[table] = map[string]string{}
+	}
+	o.tables[table][key] = string(value)
 }
 
 func (o *overlay) Scan(table byte, visit func(key, value string) error) error {
 	var written []string
-	for row, value := range o.rows {
-		if row.table == table && value != "" {
-			written = append(written, row.key)
+	for key, value := range o.tables[table] {
+		if value != "" {
+			written = append(written, key)
 		}
 	}
 	slices.Sort(written)
 	visitWhile := func(due func(key string) bool) error {
 		for ; len(written) > 0 && due(written[0]); written = written[1:] {
-			if err := visit(written[0], o.rows[rowKey{table, written[0]}]); err != nil {
+			if err := visit(written[0], o.tables[table][written[0]]); err != nil {
 				return err
 			}
 		}
@@ -50,7 +48,7 @@ func (o *overlay) Scan(table byte, visit func(key, value string) error) error {
 	}
 	if o.under != nil {
 		err := o.under.Scan(table, func(key, value string) error {
-			if _, hidden := o.rows[rowKey{table, key}]; hidden {
+			if _, hidden := o.tables[table][key]; hidden {
 				return nil
 			}
 			if err := visitWhile(func(earlier string) bool { return earlier < key }); err != nil {

@@ -10,7 +10,6 @@ import (
 
 	"github.com/vigie-pricing/vigie/internal/api"
 	"github.com/vigie-pricing/vigie/internal/cli/render"
-	"github.com/vigie-pricing/vigie/internal/client"
 	"github.com/vigie-pricing/vigie/internal/program"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -85,7 +84,7 @@ type Policy struct {
 
 // Run prints the policy.
 func (c *Policy) Run(ctx context.Context) error {
-	return c.ask(ctx, client.PolicyPath(c.ID), query("on", c.On, "known_at", c.KnownAt, "plate", c.Plate), view{
+	return c.ask(ctx, api.PolicyPath(c.ID), query("on", c.On, "known_at", c.KnownAt, "plate", c.Plate), view{
 		render.PolicyGrid,
 		func(p *render.Page, v render.Value) {
 			p.Policy(v)
@@ -110,5 +109,5 @@ type Timeline struct {
 
 // Run prints the timeline.
 func (c *Timeline) Run(ctx context.Context) error {
-	return c.ask(ctx, client.PolicyPath(c.ID)+"/timeline", query("plate", c.Plate, "limit", c.Limit), view{render.TimelineGrid, (*render.Page).Timeline})
+	return c.ask(ctx, api.PolicyPath(c.ID)+"/timeline", query("plate", c.Plate, "limit", c.Limit), view{render.TimelineGrid, (*render.Page).Timeline})
 }

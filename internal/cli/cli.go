@@ -40,6 +40,16 @@ type Commands struct {
 	Segments   Segments   `cmd:"" group:"Underwrite" help:"Show credible actual to expected by segment, and propose a corrected tariff."`
 	Overrides  Overrides  `cmd:"" group:"Underwrite" help:"Show the underwriters' override budgets, accounts and outcomes."`
 
+	Bridge       Bridge       `cmd:"" group:"Steer" help:"Split the change in AP/TP between two days into its causes."`
+	Sensitivity  Sensitivity  `cmd:"" group:"Steer" help:"Show how AP/TP would move with each loading."`
+	Impact       Impact       `cmd:"" group:"Steer" help:"Price the book under a candidate tariff, or under rate changes."`
+	Prune        Prune        `cmd:"" group:"Steer" help:"Show the book with some policies cancelled or surcharged."`
+	Surveillance Surveillance `cmd:"" group:"Steer" help:"List the policies that are under their floor, or have frequent claims."`
+	Discounts    Discounts    `cmd:"" group:"Steer" help:"Set discounts and free months against their budgets."`
+	Renewal      Renewal      `cmd:"" group:"Steer" help:"Price a renewal campaign, and write its events."`
+	Scenarios    Scenarios    `cmd:"" group:"Steer" help:"Compare the saved renewal campaigns."`
+	Lapse        Lapse        `cmd:"" group:"Steer" help:"Fit a model of lapses, on the book's renewals or on a table."`
+
 	Rejects   Rejects   `cmd:"" group:"Check" help:"List the inputs that were refused."`
 	Conflicts Conflicts `cmd:"" group:"Check" help:"List the events that have several contents at one recorded_at."`
 	Status    Status    `cmd:"" group:"Check" help:"Show how fresh the answers are."`

@@ -27,6 +27,8 @@ type Client struct {
 	URL string
 	// OnWait, if set, is told once a call why the server cannot answer yet.
 	OnWait func(reason string)
+	// OnProgress, if set, is told how far a study is.
+	OnProgress func(done, total int64)
 }
 
 // patience is how long a call is repeated while the server answers 503. Every
@@ -91,6 +93,9 @@ func (c *Client) once(ctx context.Context, method, target, contentType string, b
 	if contentType != "" {
 		request.Header.Set("Content-Type", contentType)
 	}
+	if c.OnProgress != nil {
+		request.Header.Set("Accept", api.ProgressType)
+	}
 	response, err := http.DefaultClient.Do(request)
 	if errors.Is(err, syscall.ECONNREFUSED) {
 		return nil, fmt.Errorf("nothing answers at %s; start it with `vigie up`, or name another with --server", c.URL)
@@ -98,8 +103,8 @@ func (c *Client) once(ctx context.Context, method, target, contentType string, b
 		return nil, fmt.Errorf("calling %s: %w", c.URL, errors.Unwrap(err))
 	}
 	defer response.Body.Close()
-	answer, err := io.ReadAll(response.Body)
-	if err != nil || response.StatusCode == http.StatusOK {
+	status, answer, err := c.read(response)
+	if err != nil || status == http.StatusOK {
 		return answer, err
 	}
 	refusal := new(api.Problem)
@@ -109,22 +114,45 @@ func (c *Client) once(ctx context.Context, method, target, contentType string, b
 	return nil, refusal
 }
 
+func (c *Client) read(response *http.Response) (status int, answer []byte, err error) {
+	if response.Header.Get("Content-Type") != api.ProgressType {
+		answer, err = io.ReadAll(response.Body)
+		return response.StatusCode, answer, err
+	}
+	for lines := json.NewDecoder(response.Body); ; {
+		var line struct {
+			Done, Total int64
+			Status      int
+			Answer      json.RawMessage
+		}
+		if err := lines.Decode(&line); err != nil || line.Status != 0 {
+			return line.Status, line.Answer, err
+		}
+		c.OnProgress(line.Done, line.Total)
+	}
+}
+
+// TariffForm is the body of a request that carries a tariff with its tables.
+func TariffForm(source tariff.Source) (contentType string, body []byte) {
+	var buffer bytes.Buffer
+	form := multipart.NewWriter(&buffer)
+	// A buffer takes everything.
+	_ = form.WriteField("tariff", source.Text)
+	for _, name := range slices.Sorted(maps.Keys(source.Tables)) {
+		_ = form.WriteField(name, string(source.Tables[name]))
+	}
+	_ = form.Close()
+	return form.FormDataContentType(), buffer.Bytes()
+}
+
 // Publish sends a tariff, and waits for the book to be restated if asked to.
 func (c *Client) Publish(ctx context.Context, source tariff.Source, wait bool) (tariff.Reference, error) {
-	var body bytes.Buffer
-	form := multipart.NewWriter(&body)
-	err := form.WriteField("tariff", source.Text)
-	for _, name := range slices.Sorted(maps.Keys(source.Tables)) {
-		err = errors.Join(err, form.WriteField(name, string(source.Tables[name])))
-	}
-	if err = errors.Join(err, form.Close()); err != nil {
-		return tariff.Reference{}, err
-	}
+	contentType, body := TariffForm(source)
 	var query url.Values
 	if wait {
 		query = Waiting()
 	}
-	return Decode[tariff.Reference](c.Post(ctx, "/v1/tariffs", query, form.FormDataContentType(), body.Bytes()))
+	return Decode[tariff.Reference](c.Post(ctx, "/v1/tariffs", query, contentType, body))
 }
 
 // Sync returns once all that the server has accepted shows in every query.
@@ -133,8 +161,11 @@ func (c *Client) Sync(ctx context.Context) error {
 	return err
 }
 
-// PolicyPath is the route of a policy.
-func PolicyPath(id string) string {
-	// An id of dots alone would be read as a step in the path.
-	return "/v1/policies/" + strings.ReplaceAll(url.PathEscape(id), ".", "%2E")
+// EventLines are the events of a renewal scenario, as JSON Lines.
+func EventLines(scenario []byte) (lines []byte, count int, err error) {
+	answer, err := Decode[struct{ Events []json.RawMessage }](scenario, nil)
+	for _, event := range answer.Events {
+		lines = append(append(lines, event...), '\n')
+	}
+	return lines, len(answer.Events), err
 }

@@ -25,8 +25,10 @@ type shelf struct {
 	table
 	product string
 	covers  []*cover
-	// Flags: the unit holds no cover; its year has 366 days; it is a vehicle; it is new business; the interval starts its term.
-	unrated, leap, vehicle, young, starts *column
+	// Flags: the unit holds no cover; its year has 366 days; it is a vehicle; it is new business.
+	unrated, leap, vehicle, young *column
+	// unit is the code of its key. The days run from the inception to the term, and from there to the interval and to its end.
+	unit, tariff, daysInsured, daysIntoTerm, termDays *column
 	// next leads to the unit's next interval.
 	next []address
 	// These are over all the intervals that it has had.
@@ -116,12 +118,12 @@ func (c *Cube) takeUnit(r *schemas.Result, inOrder bool) {
 	}
 	for i := range r.Intervals {
 		if interval := &r.Intervals[i]; !interval.FleetOnly {
-			*first = c.addInterval(r, interval, *first)
+			*first = c.addInterval(r, unit, interval, *first)
 		}
 	}
 }
 
-func (c *Cube) addInterval(r *schemas.Result, interval *schemas.Interval, next address) address {
+func (c *Cube) addInterval(r *schemas.Result, unit int, interval *schemas.Interval, next address) address {
 	at := c.shelfOf(interval.Product)
 	s := c.shelves[at]
 	row := s.add(interval.Period)
@@ -135,7 +137,11 @@ func (c *Cube) addInterval(r *schemas.Result, interval *schemas.Interval, next a
 	s.leap.set(row, flag(interval.Term.YearDays() == 366))
 	s.vehicle.set(row, flag(r.Unit != ""))
 	s.young.set(row, flag(interval.Term.From.YearsSince(interval.Inception) == 0))
-	s.starts.set(row, flag(interval.From == interval.Term.From))
+	s.unit.set(row, int64(unit))
+	s.tariff.set(row, interval.Tariff)
+	s.daysInsured.set(row, int64(interval.Term.From-interval.Inception))
+	s.daysIntoTerm.set(row, int64(interval.From-interval.Term.From))
+	s.termDays.set(row, int64(interval.Term.Days()))
 	for i := range interval.Prices {
 		price := &interval.Prices[i]
 		held := c.coverOf(s, price.Cover)
@@ -159,7 +165,9 @@ func (c *Cube) shelfOf(product string) int {
 	// The dictionary's copy, as the result's text is a slice of its whole record.
 	products := c.dictionary("product")
 	s := &shelf{product: products.text(products.code(product)), table: table{named: map[string]*namedColumn{}}}
-	s.unrated, s.leap, s.vehicle, s.young, s.starts = s.newColumn(), s.newColumn(), s.newColumn(), s.newColumn(), s.newColumn()
+	for _, own := range []**column{&s.unrated, &s.leap, &s.vehicle, &s.young, &s.unit, &s.tariff, &s.daysInsured, &s.daysIntoTerm, &s.termDays} {
+		*own = s.newColumn()
+	}
 	c.shelves = append(c.shelves, s)
 	return len(c.shelves) - 1
 }

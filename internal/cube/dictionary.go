@@ -19,14 +19,24 @@ var seed = maphash.MakeSeed()
 // size is above every code.
 func (d *dictionary) size() int { return len(d.ends) + 1 }
 
-func (d *dictionary) text(code int64) string {
+func (d *dictionary) text(code int64) string { return d.frozen().text(code) }
+
+// frozen can be read while the dictionary grows.
+func (d *dictionary) frozen() frozen { return frozen{d.texts.String(), d.ends} }
+
+type frozen struct {
+	texts string
+	ends  []int
+}
+
+func (f frozen) text(code int64) string {
 	switch code {
 	case 0:
 		return ""
 	case 1:
-		return d.texts.String()[:d.ends[0]]
+		return f.texts[:f.ends[0]]
 	}
-	return d.texts.String()[d.ends[code-2]:d.ends[code-1]]
+	return f.texts[f.ends[code-2]:f.ends[code-1]]
 }
 
 // slot holds the text's code, or is the free one that would.

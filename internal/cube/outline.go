@@ -21,7 +21,9 @@ func (v *View) Outlines() (outlines []Outline) {
 	for _, s := range v.cube.shelves {
 		outline := Outline{s.product, s.lastStart, s.lastEnd, map[string]int{}}
 		for name, named := range s.named {
-			outline.Levels[name] = named.levels.size() - 1
+			if !strings.HasPrefix(name, attributePrefix) {
+				outline.Levels[name] = named.levels.size() - 1
+			}
 		}
 		if len(s.periods) > len(s.free) {
 			outlines = append(outlines, outline)

@@ -3,6 +3,7 @@ package cube
 import (
 	"strconv"
 
+	"github.com/vigie-pricing/vigie/internal/measure"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
@@ -84,6 +85,9 @@ func (c *Cube) dictionary(name string) *dictionary {
 	return c.levels[name]
 }
 
+// attributePrefix keeps an attribute apart from the built-in name that it shares. No name holds a control character.
+const attributePrefix = "\x00"
+
 // setProfile gives a row the names that the warehouse's SQL derives. An attribute
 // takes the place of those that are set before it, and gives way to those after.
 func (c *Cube) setProfile(t *table, row int, policyID string, p *schemas.Profile) {
@@ -98,6 +102,9 @@ func (c *Cube) setProfile(t *table, row int, policyID string, p *schemas.Profile
 	for _, a := range p.Attributes {
 		if a.Value != "" {
 			c.setLevel(t, row, a.Name, a.Value)
+		}
+		if measure.OfProfile(a.Name) {
+			c.setLevel(t, row, attributePrefix+a.Name, a.Value)
 		}
 	}
 	c.setLevel(t, row, "generation", generation)

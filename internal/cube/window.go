@@ -62,9 +62,9 @@ func (w *windowScan) add(b *batch, sign int64) {
 		step.UnpricedPremium += schemas.Cents(sign * unpriced[i])
 		step.TechnicalPrice += schemas.Cents(sign * price[i])
 	}
-	list, starts, vehicle := w.b.amounts(b, measure.ListPremium), w.c.read(b.shelf.starts, b), w.d.read(b.shelf.vehicle, b)
+	list, daysIntoTerm, vehicle := w.b.amounts(b, measure.ListPremium), w.c.read(b.shelf.daysIntoTerm, b), w.d.read(b.shelf.vehicle, b)
 	for i, group := range groups {
-		if started := &w.found[group].Started; sign > 0 && starts[i] != 0 && b.periods[b.row(i)].From >= w.Period.From {
+		if started := &w.found[group].Started; sign > 0 && daysIntoTerm[i] == 0 && b.periods[b.row(i)].From >= w.Period.From {
 			started.Units++
 			started.Vehicles += vehicle[i]
 			started.Premium += schemas.Cents(premium[i])

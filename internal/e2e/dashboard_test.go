@@ -109,6 +109,7 @@ func TestDashboard(t *testing.T) {
 	t.Run("from the overview to a quote", func(t *testing.T) { walkToAQuote(t, d.In(t), browser.Open(t)) })
 	t.Run("live", func(t *testing.T) { seeAnEventArrive(t, d.In(t), browser.Open(t)) })
 	t.Run("hostile text and narrow screens", func(t *testing.T) { seeHostileText(t, d.In(t), browser.Open(t)) })
+	t.Run("steering", func(t *testing.T) { planARenewal(t, d.In(t), browser.Open(t)) })
 	t.Run("every link and export", func(t *testing.T) { crawl(t, d.In(t)) })
 	t.Run("exports", func(t *testing.T) { checkExports(t, d.In(t)) })
 	t.Run("refusals", func(t *testing.T) { checkRefusals(t, d.In(t)) })
@@ -210,6 +211,33 @@ func seeAnEventArrive(t *testing.T, d *deployment.Deployment, tab *browser.Tab) 
 	tab.Shows("#waterfall tfoot .figure", "€1,825.00")
 }
 
+func planARenewal(t *testing.T, d *deployment.Deployment, tab *browser.Tab) {
+	tab.Load(d.URL + "/steering")
+	tab.Shows(tileOf("ap_tp"), percent(member(t, d.OK("/v1/bridge", nil), "after.ap_tp").Float()))
+	tab.Follow(".tabs a[href*=tariff]")
+	candidate := "{product: van, valid_from: 2020-01-01, covers: {all: {loss_ratio: 0.5}}}"
+	tab.Type("[name=tariff]", candidate)
+	tab.Follow("[data-study] .primary")
+	tab.Shows(tileOf("ap_tp"), percent(member(t, d.OK("/v1/impacts/tariff", []byte(candidate)), "after.ap_tp").Float()))
+
+	address := fmt.Sprintf("/steering/renewals?from=%s&until=%[1]s", today+200)
+	tab.Load(d.URL + address)
+	tab.Type("[name=cap]", "8")
+	tab.Type("[name=increase]", "9\r")
+	tab.Until(`document.querySelector("main .warning")?.textContent.includes("out of reach")`)
+	tab.Type("[name=increase]", "4\r")
+	scenario := d.OK("/v1/scenarios/renewal", fmt.Appendf(nil, `{"from": "%s", "to": "%s", "target_increase": 0.04, "cap": 0.08}`, today+200, today+201))
+	tab.Shows(tileOf("increase"), "+4.0%")
+	tab.Shows(tileOf("ap_tp"), percent(member(t, scenario, "new_ap_tp").Float()))
+	tab.Type("[name=name]", hostileLevel+"\r")
+	tab.Shows("#scenarios tbody a", hostileLevel)
+	tab.Follow("#scenarios tbody a")
+	tab.Shows(tileOf("increase"), "+4.0%")
+	if events := d.OK(address+"&increase=4&export=events.jsonl", nil); float64(bytes.Count(events, []byte(`"renew"`))) != member(t, scenario, "count").Float() {
+		t.Errorf("the page exports %.300s", events)
+	}
+}
+
 func seeHostileText(t *testing.T, d *deployment.Deployment, tab *browser.Tab) {
 	tab.Load(d.URL + "/explorer?by=zone")
 	tab.Shows("#segments tbody a", hostileLevel)
@@ -228,6 +256,7 @@ func seeHostileText(t *testing.T, d *deployment.Deployment, tab *browser.Tab) {
 		"/?lang=fr", "/explorer?by=zone&by2=cover", "/explorer/distribution", "/explorer/niches?min_units=1", "/explorer/clients", "/alerts?status=all", "/policies",
 		policy, policy + "&tab=timeline", policy + "&tab=claims", policy + "&tab=statement", policy + "&tab=reprice", "/policy?id=fleet&tab=reprice",
 		"/claims", "/claims/large", "/claims/threshold", "/data", "/data/parameters",
+		"/steering?by=zone", "/steering/tariff", "/steering/rates?changes=5%25&by=zone", "/steering/surveillance", "/steering/discounts?by=zone", "/steering/scenarios",
 	} {
 		tab.Load(d.URL + path)
 		if injected := tab.Eval(`document.querySelector("main img, main script, main b")?.outerHTML ?? ""`); injected != "" {

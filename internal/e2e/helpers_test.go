@@ -7,9 +7,11 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
+	"github.com/vigie-pricing/vigie/internal/jsontree"
 	"github.com/vigie-pricing/vigie/internal/testkit/acceptance"
 	"github.com/vigie-pricing/vigie/internal/testkit/deployment"
 	"github.com/vigie-pricing/vigie/internal/testkit/naive"
@@ -97,4 +99,27 @@ func startSmall(t *testing.T, options deployment.Options) *deployment.Deployment
 func acceptanceCase(name string) acceptance.Case {
 	cases := acceptance.Cases()
 	return cases[slices.IndexFunc(cases, func(c acceptance.Case) bool { return c.Name == name })]
+}
+
+// member follows a path with dots in it. In a list, a step is a position or the first member of an item.
+func member(t *testing.T, body []byte, path string) jsontree.Value {
+	t.Helper()
+	v, err := jsontree.Parse(body)
+	if err != nil {
+		t.Fatalf("%v in %s", err, body)
+	}
+	for step := range strings.FieldsFuncSeq(path, func(r rune) bool { return r == '.' }) {
+		at, err := strconv.Atoi(step)
+		if err != nil {
+			at = slices.IndexFunc(v.Items, func(item jsontree.Value) bool { return len(item.Items) > 0 && item.Items[0].Text == step })
+		}
+		if v.Names != nil {
+			v = v.Get(step)
+		} else if at >= 0 && at < len(v.Items) {
+			v = v.Items[at]
+		} else {
+			t.Fatalf("no %s in %s", path, body)
+		}
+	}
+	return v
 }

@@ -79,6 +79,7 @@ func TestAnswersMatchTheOpenAPIDocument(t *testing.T) {
 	for i := range 40 {
 		d.Send([][]byte{event("kind", "claim", "policy_id", "P1", "event_id", fmt.Sprint("tail", i), "claim_id", fmt.Sprint("tail", i), "cover", "glass", "occurred", "2024-03-01", "valued", "2024-03-02", "paid", 9000/(i+3))})
 	}
+	d.Send(pastOffers())
 	d.Sync()
 	document, err := jsonschema.UnmarshalJSON(bytes.NewReader(d.OK("/openapi.json", nil)))
 	if err != nil || !strings.HasPrefix(document.(map[string]any)["openapi"].(string), "3.1") {
@@ -88,7 +89,7 @@ func TestAnswersMatchTheOpenAPIDocument(t *testing.T) {
 	if err := compiler.AddResource("openapi.json", document); err != nil {
 		t.Fatal(err)
 	}
-	checked := map[string]bool{"/v1/monitors/{name}": true, "/v1/credibility/products/{product}": true} // these answer as their lists do
+	checked := map[string]bool{"/v1/monitors/{name}": true, "/v1/credibility/products/{product}": true, "/v1/scenarios/{name}": true} // these answer as their lists do
 	estimate := fmt.Sprint("/v1/credibility/estimates/", decode[struct{ Number int }](t, d.OK("/v1/credibility/estimates", []byte(`{"product":"van"}`))).Number)
 	alert := "/v1/alerts/" + awaitAlert(t, d, "source_silent").ID
 	// Publishing a tariff again gives another number for the same one.
@@ -114,6 +115,12 @@ func TestAnswersMatchTheOpenAPIDocument(t *testing.T) {
 		{"/v1/policies/{id}/statement", "/v1/policies/P1/statement", ""},
 		{"/v1/credibility/segments", "/v1/credibility/segments?product=van&by=category", ""},
 		{"/v1/overrides", "/v1/overrides?product=van&from=2020-01-01&to=2030-01-01&lines=true", ""},
+		{"/v1/bridge", "/v1/bridge?to=2024-12-01&by=cover", ""}, {"/v1/sensitivity", "/v1/sensitivity?on=2024-06-01", ""}, {"/v1/policies/{id}/events", "/v1/policies/F1/events", ""},
+		{"/v1/surveillance", "/v1/surveillance?on=2024-06-01", ""}, {"/v1/discounts", "/v1/discounts?on=2024-06-01&budget=0.1", ""},
+		{"/v1/impacts/tariff", "/v1/impacts/tariff?on=2024-06-01&by=cover", "{product: van, valid_from: 2024-06-01, covers: {glass: {loss_ratio: 1}}}"},
+		{"/v1/impacts/rates", "", `{"on":"2024-06-01","changes":[{"rate":0.1}]}`}, {"/v1/impacts/pruning", "", `{"on":"2024-06-01","ap_tp_at_most":2}`},
+		{"/v1/lapse-model", "", `{"from":"2023-01-01","to":"2023-02-01"}`},
+		{"/v1/scenarios/renewal", "", `{"from":"2024-01-01","to":"2027-01-01","min_retention":0.5,"lapse":{"from":"2023-01-01"},"events":true,"name":"n"}`}, {"/v1/scenarios", "", ""},
 		{"/v1/events", "", "{}"},
 		{"/v1/rejects", "", `[{"source":"f","record":"x"}]`},
 		{"/v1/tariffs", "", "{product: x, valid_from: 2024-01-01, covers: {a: {loss_ratio: 1}}}"},

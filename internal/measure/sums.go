@@ -35,7 +35,7 @@ const (
 	TechnicalPrice      Sum = "technical_price"
 	expectedLoss        Sum = "expected_loss"
 	claimsHandling      Sum = "claims_handling"
-	fixedCosts          Sum = "fixed_costs"
+	FixedCosts          Sum = "fixed_costs"
 	commission          Sum = "commission"
 	expenses            Sum = "expenses"
 	reinsurance         Sum = "reinsurance"
@@ -51,7 +51,7 @@ const (
 // CoverSums are the sums of covers' amounts, in the order of [CoverFields].
 var CoverSums = [...]Sum{
 	nanoclaims, Premium, ListPremium, UnpricedPremium, unpricedListPremium, unmodelledPremium, TechnicalPrice, expectedLoss,
-	claimsHandling, fixedCosts, commission, expenses, reinsurance, capitalCharge, investmentIncome,
+	claimsHandling, FixedCosts, commission, expenses, reinsurance, capitalCharge, investmentIncome,
 	expectedExpenses, expectedReinsurance, riskCapital, profitOnCapital, LossDrivenPrice,
 }
 

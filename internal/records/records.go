@@ -73,6 +73,8 @@ const (
 	KindMonitor = "monitor"
 	// KindAlert holds an alert as it stands after it opened, resolved or was acted on.
 	KindAlert = "alert"
+	// KindScenario holds a renewal campaign that was saved, or with no request its removal.
+	KindScenario = "scenario"
 )
 
 // Control is a record of the control topic: something published or decided.

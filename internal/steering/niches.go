@@ -1,4 +1,3 @@
-// Package steering turns the book's figures into findings. It is pure.
 package steering
 
 import (

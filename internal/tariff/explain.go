@@ -124,11 +124,16 @@ type Line struct{ Cents, Share float64 }
 // Line is that of a cover, by its position in the last call to price them.
 // Only the additive form depends on the premium.
 func (r *Rater) Line(cover int, price *schemas.Price) Line {
-	if l := &r.losses[cover]; l.modelled() && r.tariff.Additive {
+	if l := &r.losses[cover]; l.modelled() && r.additive {
 		handling, fixedCosts := r.costs(l)
 		return Line{Cents: l.cents + handling + fixedCosts, Share: r.loadings.variable()}
 	}
 	return Line{Cents: float64(price.TechnicalPrice)}
+}
+
+// At is the technical price at a premium, rounded as the rater does.
+func (l Line) At(premium schemas.Cents) schemas.Cents {
+	return toCents(l.Cents + float64(l.Share*float64(premium)))
 }
 
 // PremiumFor is the premium whose AP/TP is ratio. Under the additive form no

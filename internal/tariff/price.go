@@ -64,9 +64,13 @@ func (r *Rater) Refuses(cover string) bool {
 func (r *Rater) expect(covers []schemas.Cover) {
 	r.failed, r.losses = nil, r.losses[:0]
 	if r.tariff != nil {
+		r.additive = r.tariff.Additive
 		for i := range r.loadings {
 			r.loadings[i] = r.rate(r.tariff.loadings[i])
 		}
+	}
+	if from := r.lender; from != nil {
+		r.loadings, r.additive = from.loadings, from.additive
 	}
 	failedLoading := r.failed
 	var totalCents, modelled float64
@@ -145,14 +149,14 @@ func (r *Rater) fill(a *schemas.Amounts, held *schemas.Cover, l *loss) bool {
 		// base is what the variable loadings are a share of.
 		base := cost / (1 - rates.variable())
 		price := base
-		if r.tariff.Additive {
+		if r.additive {
 			base, price = premium, cost+float64(rates.variable()*premium)
 		}
 		if !inRange(price) {
 			return false
 		}
 		driven := expectedLoss * (1 + rates[claimsHandling])
-		if !r.tariff.Additive {
+		if !r.additive {
 			driven /= 1 - rates.variable()
 		}
 		a.TechnicalPrice, a.ExpectedLoss, a.LossDrivenPrice = toCents(price), toCents(expectedLoss), toCents(driven)

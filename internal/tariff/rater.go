@@ -32,7 +32,10 @@ type Rater struct {
 
 	patch    schemas.Attributes
 	loadings loadings
-	losses   []loss
+	additive bool
+	// lender, if set, has the loadings and the form to use in place of the tariff's.
+	lender *Rater
+	losses []loss
 	// held and published are the covers being repriced, and why each was unpriced.
 	held      []schemas.Cover
 	published []string

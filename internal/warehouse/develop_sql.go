@@ -13,7 +13,7 @@ import (
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
-const claimIdentity = "policy_id, claim_id, cover"
+const intervalIdentity, claimIdentity = "policy_id, unit, valid_from, valid_to", "policy_id, claim_id, cover"
 
 // Lists with an item for each of a claim's valuations. With them, standingOn is [development.KnownCost].
 const (

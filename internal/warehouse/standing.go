@@ -31,7 +31,11 @@ func (w *Warehouse) Standing(ctx context.Context, visit func(*schemas.Result) er
 	if err != nil {
 		return err
 	}
-	columns = pack([]string{"[version, parameters, factor_millionths]"}, []string{"[policy_id, product]"})
+	return w.standingExperience(ctx, visit)
+}
+
+func (w *Warehouse) standingExperience(ctx context.Context, visit func(*schemas.Result) error) error {
+	columns := pack([]string{"[version, parameters, factor_millionths]"}, []string{"[policy_id, product]"})
 	return w.eachPacked(ctx, "SELECT "+columns+" FROM (SELECT * FROM experience ORDER BY policy_id DESC, product DESC, version DESC LIMIT 1 BY policy_id, product)", func(row *packed) error {
 		r := &schemas.Result{Version: row.number(), PolicyID: row.text()}
 		r.Experience = &schemas.Experience{Parameters: row.number(), FactorMillionths: row.number(), Product: row.text()}

@@ -27,7 +27,7 @@ func (s *statement) unitRows(sums []measure.Sum, dated bool) string {
 		late = append(late, "notEmpty(covers)")
 	}
 	intervals := func(late []string) string {
-		return s.latest("intervals", "interval_history", "policy_id, unit, valid_from, valid_to", []string{"valid_from < " + to, "valid_to > " + from}, late)
+		return s.latest("intervals", "interval_history", intervalIdentity, []string{"valid_from < " + to, "valid_to > " + from}, late)
 	}
 	source := intervals(late)
 	if s.uses(ofPolicy) {

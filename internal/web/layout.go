@@ -24,6 +24,7 @@ func (p *page) layout(content g.Node, status *answer) g.Node {
 		h.Body(h.Div(h.ID("app"), h.Data("known-at", freshness.Get("last_known_at").Text), p.retrying(),
 			h.A(h.Class("skip"), h.Href("#content"), g.Text(p.t("Skip to the content"))),
 			p.menu(),
+			h.Div(h.Class("working"), h.Role("status"), g.Text(p.t("Working…")), h.Progress(h.ID("progress")), h.Button(h.Data("cancel", ""), g.Text(p.t("Cancel")))),
 			h.Div(h.Class("sheet"),
 				h.Header(p.searchBox(), p.freshness(freshness), p.languages()),
 				h.Main(h.ID("content"), h.TabIndex("-1"), h.H1(g.El("bdi", g.Text(p.title))), content),
@@ -35,7 +36,7 @@ func (p *page) layout(content g.Node, status *answer) g.Node {
 // retrying tells the script to ask again soon after a failure of the server's, and never after the caller's own.
 func (p *page) retrying() g.Node {
 	if p.failure == nil {
-		return nil
+		return g.If(p.still, h.Data("still", ""))
 	} else if p.failure.Status < http.StatusInternalServerError {
 		return h.Data("still", "")
 	}

@@ -30,6 +30,11 @@ type page struct {
 	title    string
 	tables   map[string]*table
 	redirect string
+	// file is an export that is no table.
+	file []byte
+	// still says that the page is too costly to follow events, and mistakes are the fields of its form that cannot be read.
+	still    bool
+	mistakes []string
 	failure  *api.Problem
 }
 

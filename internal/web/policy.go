@@ -9,7 +9,7 @@ import (
 	g "maragu.dev/gomponents"
 	h "maragu.dev/gomponents/html"
 
-	"github.com/vigie-pricing/vigie/internal/client"
+	"github.com/vigie-pricing/vigie/internal/api"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
@@ -24,7 +24,7 @@ type policyView struct {
 }
 
 func (p *page) policy() g.Node {
-	v := &policyView{page: p, id: p.param("id"), route: client.PolicyPath(p.param("id")), on: p.dayParam("on", p.today)}
+	v := &policyView{page: p, id: p.param("id"), route: api.PolicyPath(p.param("id")), on: p.dayParam("on", p.today)}
 	if v.id == "" {
 		p.fail(http.StatusNotFound, p.t("The address names no policy."))
 		return nil

@@ -17,40 +17,43 @@ type value = jsontree.Value
 type answer struct {
 	page *page
 	wait func() (value, *api.Problem)
+	body []byte
 }
 
 // ask starts a call at once, so that those of a page run side by side. Parameters are as in [with].
 func (p *page) ask(path string, parameters ...any) *answer {
-	return p.call(http.MethodGet, address(path, with(nil, parameters...)), nil)
+	return p.call(http.MethodGet, address(path, with(nil, parameters...)), "", nil)
 }
 
 // report asks for the portfolio.
 func (p *page) report(base url.Values, changes ...any) *answer {
-	return p.call(http.MethodGet, address("/v1/portfolio", with(base, changes...)), nil)
+	return p.call(http.MethodGet, address("/v1/portfolio", with(base, changes...)), "", nil)
 }
 
 func (p *page) post(path string, body any) *answer {
-	encoded, _ := json.Marshal(body) // maps of texts always encode
-	return p.call(http.MethodPost, path, encoded)
+	encoded, _ := json.Marshal(body) // requests hold nothing that cannot be encoded
+	return p.call(http.MethodPost, path, "application/json", encoded)
 }
 
-func (p *page) call(method, target string, body []byte) *answer {
-	a := &answer{p, sync.OnceValues(func() (value, *api.Problem) {
+func (p *page) call(method, target, contentType string, body []byte) *answer {
+	a := &answer{page: p}
+	a.wait = sync.OnceValues(func() (value, *api.Problem) {
 		request, err := http.NewRequestWithContext(p.request.Context(), method, target, bytes.NewReader(body))
 		if err != nil {
 			return value{}, &api.Problem{Status: http.StatusBadRequest, Detail: err.Error()}
 		}
-		request.Header.Set("Content-Type", "application/json")
-		reply := &recorder{header: http.Header{}, status: http.StatusOK}
+		request.Header.Set("Content-Type", contentType)
+		reply := api.NewRecorder()
 		p.api.ServeHTTP(reply, request)
 		parsed, err := jsontree.Parse(reply.Bytes())
 		if err != nil {
 			return value{}, &api.Problem{Status: http.StatusBadGateway, Detail: err.Error()}
-		} else if reply.status != http.StatusOK {
-			return value{}, &api.Problem{Status: reply.status, Detail: parsed.Get("detail").Text}
+		} else if reply.Status != http.StatusOK {
+			return value{}, &api.Problem{Status: reply.Status, Detail: parsed.Get("detail").Text}
 		}
+		a.body = reply.Bytes()
 		return parsed, nil
-	})}
+	})
 	go func() {
 		// A handler's panic comes again in the request's own goroutine, where the server survives it.
 		defer func() { _ = recover() }()
@@ -71,6 +74,12 @@ func (a *answer) get(path ...string) value {
 	return body.Get(path...)
 }
 
+// bytes waits for the answer as the API wrote it.
+func (a *answer) bytes() []byte {
+	a.get()
+	return a.body
+}
+
 // number is a member that is waited for only when it is needed.
 func (a *answer) number(path ...string) func() float64 {
 	return func() float64 { return a.get(path...).Float() }
@@ -83,15 +92,6 @@ func (a *answer) orRefusal() (body value, reason string) {
 	}
 	return a.get(), ""
 }
-
-type recorder struct {
-	bytes.Buffer
-	header http.Header
-	status int
-}
-
-func (r *recorder) Header() http.Header    { return r.header }
-func (r *recorder) WriteHeader(status int) { r.status = status }
 
 // keyed indexes the rows of a report by their keys, joined with a zero byte.
 func keyed(report value) map[string]value {

@@ -115,6 +115,8 @@ var words = map[string]phrase{
 	"off_risk": "Off risk", "cover_removed": "Cover removed", "tariff": "Tariff", "term": "Term", "variable": "Variable", "cover_added": "Cover added", "on_risk": "On risk",
 	"frequency": "Frequency", "severity": "Severity", "true": "yes", "false": "no", "standing": "Standing", "product": "Product",
 	"paid": "Paid", "count": "Number of claims", "year": "Year", "quarter": "Quarter", "month": "Month", "experience": "Experience", "blend": "Blend",
+	"fixed_claims_handling": "Fixed claims handling", "fixed": "Fixed costs", "capital": "Capital charge", "tax": "Tax", "investment": "Investment income",
+	"intercept": "Intercept", "increase": "Increase",
 }
 
 func (p *page) word(name string) string {

@@ -10,10 +10,12 @@ import (
 	"io/fs"
 	"net/http"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	g "maragu.dev/gomponents"
 
+	"github.com/vigie-pricing/vigie/internal/progress"
 	"github.com/vigie-pricing/vigie/internal/sheet"
 )
 
@@ -32,10 +34,11 @@ var (
 	explorerSection = section{"/explorer", "Explorer", "M5 20v-8M12 20V4M19 20V9"}
 	alertsSection   = section{"/alerts", "Alerts", "M12 3 2 20h20zM12 10v4M12 17v.1"}
 	policiesSection = section{"/policies", "Policies", "M6 3h8l5 5v13H6zM10 13h5M10 17h5"}
+	steeringSection = section{"/steering", "Steering", "M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18M15.5 8.5l-2 5-5 2 2-5z"}
 	claimsSection   = section{"/claims", "Claims", "M4 4h16L4 20zM4 10h10M10 4v10"}
 	dataSection     = section{"/data", "Data", "M4 6c0-4 16-4 16 0v12c0 4-16 4-16 0zM4 6c0 4 16 4 16 0M4 12c0 4 16 4 16 0"}
 
-	sections = []section{overviewSection, explorerSection, alertsSection, policiesSection, claimsSection, dataSection}
+	sections = []section{overviewSection, explorerSection, alertsSection, policiesSection, steeringSection, claimsSection, dataSection}
 )
 
 // New serves the pages, and leaves every other request to api. now gives the day that pages open on.
@@ -57,6 +60,18 @@ func New(api http.Handler, now func() time.Time) http.Handler {
 	route("POST /alerts/{id}", alertsSection, (*page).actOnAlert)
 	route("GET /policies", policiesSection, (*page).search)
 	route("GET /policy", policiesSection, (*page).policy)
+	route("GET /steering", steeringSection, (*page).bridge)
+	route("GET /steering/sensitivity", steeringSection, (*page).sensitivity)
+	route("GET /steering/tariff", steeringSection, (*page).tariffImpact)
+	route("GET /steering/rates", steeringSection, (*page).rateChanges)
+	route("GET /steering/pruning", steeringSection, (*page).pruning)
+	route("GET /steering/surveillance", steeringSection, (*page).surveillance)
+	route("GET /steering/discounts", steeringSection, (*page).discounts)
+	route("GET /steering/lapses", steeringSection, (*page).lapses)
+	for _, method := range []string{"GET", "POST"} {
+		route(method+" /steering/renewals", steeringSection, (*page).renewals)
+		route(method+" /steering/scenarios", steeringSection, (*page).scenarios)
+	}
 	route("GET /claims", claimsSection, (*page).triangle)
 	route("GET /claims/large", claimsSection, (*page).largeLosses)
 	route("GET /claims/threshold", claimsSection, (*page).threshold)
@@ -74,24 +89,42 @@ func New(api http.Handler, now func() time.Time) http.Handler {
 const contentPolicy = "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 
 func (p *page) serve(w http.ResponseWriter, build func(*page) g.Node) {
-	status := p.ask("/v1/status")
-	content := build(p)
 	w.Header().Set("Content-Security-Policy", contentPolicy)
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.Header().Set("Cache-Control", "no-store")
+	w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	var begun atomic.Bool
+	if p.request.Header.Get("Vigie-Progress") != "" && p.request.Method == http.MethodGet && p.export == "" {
+		p.request = p.request.WithContext(progress.With(p.request.Context(), reporter(w, &begun)))
+	}
+	status := p.ask("/v1/status")
+	content := build(p)
 	if p.failure == nil && p.redirect != "" {
 		http.Redirect(w, p.request, p.redirect, http.StatusSeeOther)
 		return
 	} else if p.failure == nil && p.export != "" && p.download(w) {
 		return
 	}
-	w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	if p.failure != nil {
-		content = p.failed()
-		w.WriteHeader(p.failure.Status)
+		if content = p.failed(); !begun.Load() {
+			w.WriteHeader(p.failure.Status)
+		}
 	}
 	// Nothing can be done for a client that has gone.
 	_ = p.layout(content, status).Render(w)
+}
+
+// reporter sends the script a study's progress, as comments before the page. A page has one study at most, and waits for it.
+func reporter(w http.ResponseWriter, begun *atomic.Bool) func(done, total int) {
+	const pause = 200 * time.Millisecond
+	last := time.Now()
+	return func(done, total int) {
+		if time.Since(last) >= pause {
+			begun.Store(true)
+			_, _ = fmt.Fprintf(w, "<!--%.3f-->", float64(done)/float64(total))
+			_, last = http.NewResponseController(w).Flush(), time.Now()
+		}
+	}
 }
 
 // download sends the table that the export parameter names, as NAME.csv or NAME.xlsx.
@@ -101,6 +134,8 @@ func (p *page) download(w http.ResponseWriter) (sent bool) {
 	var err error
 	mediaType := "text/csv; charset=utf-8"
 	switch t := p.tables[name]; {
+	case p.file != nil:
+		file, mediaType = *bytes.NewBuffer(p.file), "application/x-ndjson"
 	case t != nil && format == "csv":
 		err = t.sheet().WriteCSV(&file, sheet.Dialect{Mark: true, DecimalComma: p.locale.decimal == ","})
 	case t != nil && format == "xlsx":

@@ -127,16 +127,24 @@ type control struct {
 	node g.Node
 }
 
-// controls set this view's parameters, and keep those that they do not set.
+// controls set this view's parameters as soon as they change.
 func (p *page) controls(list ...control) g.Node {
+	return p.form(list, h.Data("auto", ""), h.Button(h.Class("unscripted"), g.Text(p.t("Show"))))
+}
+
+// form keeps the parameters that its controls do not set.
+func (p *page) form(list []control, more ...g.Node) g.Node {
 	kept := with(p.query, "offset", "")
 	fields := g.Map(list, func(c control) g.Node {
 		kept.Del(c.name)
 		return c.node
 	})
-	return h.Form(h.Class("controls"), h.Data("auto", ""), h.Action(p.request.URL.EscapedPath()), fields,
-		g.Map(slices.Sorted(maps.Keys(kept)), func(name string) g.Node { return hidden(name, kept[name]...) }),
-		h.Button(h.Class("unscripted"), g.Text(p.t("Show"))))
+	return h.Form(h.Class("controls"), h.Action(p.request.URL.EscapedPath()), fields, g.Group(more),
+		g.Map(slices.Sorted(maps.Keys(kept)), func(name string) g.Node { return hidden(name, kept[name]...) }))
+}
+
+func textInput(name, typed, hint string) g.Node {
+	return h.Input(h.Name(name), h.Value(typed), h.Placeholder(hint), h.AutoComplete("off"))
 }
 
 func field(label string, input ...g.Node) g.Node {

@@ -16,8 +16,8 @@ function patch(shown, fresh, keepFields) {
     if (shown.nodeValue !== fresh.nodeValue) shown.nodeValue = fresh.nodeValue;
     return;
   }
-  if (shown.matches("input, select") && shown.getAttribute("name") !== fresh.getAttribute("name")) return shown.replaceWith(fresh);
-  if (shown.matches("input:not([type=hidden]), select") && keepFields) return;
+  if (shown.matches("input, select, textarea") && shown.getAttribute("name") !== fresh.getAttribute("name")) return shown.replaceWith(fresh);
+  if (shown.matches("input:not([type=hidden]), select, textarea") && keepFields) return;
   const { value, checked } = /** @type {HTMLInputElement} */ (fresh);
   for (const name of shown.getAttributeNames()) if (!fresh.hasAttribute(name)) shown.removeAttribute(name);
   for (const { name, value } of fresh.attributes) if (shown.getAttribute(name) !== value) shown.setAttribute(name, value);
@@ -25,8 +25,20 @@ function patch(shown, fresh, keepFields) {
   now.forEach((child, i) => (old[i] ? patch(old[i], child, keepFields) : shown.append(child)));
   old.slice(now.length).forEach((child) => child.remove());
   // Setting a date that is being typed would send the caret back to its first part.
-  if ((shown instanceof HTMLInputElement || shown instanceof HTMLSelectElement) && shown.value !== value) shown.value = value;
+  if ((shown instanceof HTMLInputElement || shown instanceof HTMLSelectElement || shown instanceof HTMLTextAreaElement) && shown.value !== value) shown.value = value;
   if (shown instanceof HTMLInputElement) shown.checked = checked;
+}
+
+/** A study says how far it is in comments, before its page. @param {Response} response */
+async function read(response) {
+  const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
+  let text = "";
+  for (let chunk = await reader?.read(); chunk && !chunk.done; chunk = await reader?.read()) {
+    text += chunk.value;
+    const done = /<!--([\d.]+)-->$/.exec(chunk.value);
+    if (done) document.getElementById("progress")?.setAttribute("value", done[1]);
+  }
+  return text;
 }
 
 /** The request whose answer the page is waiting for. @type {AbortController | undefined} */
@@ -43,8 +55,8 @@ async function load(address, { part, quiet = false, body }) {
   const own = (pending = new AbortController());
   root.classList.toggle("loading", !quiet);
   try {
-    const response = await fetch(part ? `${address}&part=${part}` : address, { signal: own.signal, method: body ? "POST" : "GET", body });
-    const page = new DOMParser().parseFromString(await response.text(), "text/html");
+    const response = await fetch(part ? `${address}&part=${part}` : address, { signal: own.signal, method: body ? "POST" : "GET", body, headers: { "Vigie-Progress": "1" } });
+    const page = new DOMParser().parseFromString(await read(response), "text/html");
     const id = part && page.getElementById(part) ? part : "app";
     const shown = document.getElementById(id), fresh = page.getElementById(id);
     if (!shown || !fresh) throw new Error("the answer is no page");
@@ -57,14 +69,15 @@ async function load(address, { part, quiet = false, body }) {
   } finally {
     if (pending === own) {
       pending = undefined;
+      document.getElementById("progress")?.removeAttribute("value");
       root.classList.remove("loading");
     }
   }
 }
 
-/** @param {string} address @param {boolean} fromTop */
-async function visit(address, fromTop) {
-  const reached = await load(address, {});
+/** @param {string} address @param {boolean} fromTop @param {URLSearchParams} [body] */
+async function visit(address, fromTop, body) {
+  const reached = await load(address, { body });
   if (!reached) return;
   if (reached !== location.href) history.pushState(null, "", reached);
   showTip(null);
@@ -79,6 +92,7 @@ addEventListener("popstate", () => load(location.href, {}));
 document.addEventListener("click", (event) => {
   if (!(event.target instanceof Element)) return;
   if (event.target.closest("[data-print]")) return print();
+  if (event.target.closest("[data-cancel]")) return pending?.abort();
   const link = event.target.closest("a[href]:not([download])"), address = link?.getAttribute("href");
   if (!link || !address?.startsWith("/") || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
   event.preventDefault();
@@ -105,9 +119,9 @@ function loadPart(form) {
 document.addEventListener("submit", (event) => {
   const form = /** @type {HTMLFormElement} */ (event.target);
   event.preventDefault();
-  if (form.getAttribute("method") === "post") load(form.getAttribute("action") ?? "", { body: fieldsOf(form, event.submitter) });
+  if (form.getAttribute("method") === "post") visit(form.getAttribute("action") ?? "", false, fieldsOf(form, event.submitter));
   else if (form.hasAttribute("data-part")) loadPart(form);
-  else visit(addressOf(form), !form.hasAttribute("data-auto"));
+  else visit(addressOf(form), !form.matches("[data-auto], [data-study]"));
 });
 
 const typingPauseMs = 120;
@@ -124,7 +138,7 @@ for (const [type, marker] of [["change", "data-auto"], ["input", "data-part"]]) 
 
 document.addEventListener("keydown", (event) => {
   if (event.key === "Escape") showTip(null);
-  if (event.key !== "/" || (event.target instanceof Element && event.target.matches("input, select"))) return;
+  if (event.key !== "/" || (event.target instanceof Element && event.target.matches("input, select, textarea"))) return;
   event.preventDefault();
   document.getElementById("search")?.focus();
 });

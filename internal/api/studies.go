@@ -1,0 +1,222 @@
+package api
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/vigie-pricing/vigie/internal/book"
+	"github.com/vigie-pricing/vigie/internal/cube"
+	"github.com/vigie-pricing/vigie/internal/measure"
+	"github.com/vigie-pricing/vigie/internal/progress"
+	"github.com/vigie-pricing/vigie/internal/steering"
+	"github.com/vigie-pricing/vigie/internal/tariff"
+	"github.com/vigie-pricing/vigie/schemas"
+)
+
+// study is what every one starts from.
+type study struct {
+	steering.Grouping
+	// where is on units.
+	where []cube.Filter
+	// tariffs are all that were published, and inForce those that stand.
+	tariffs steering.Tariffs
+	inForce tariff.Set
+}
+
+// newStudy takes the filters on cover apart if the study can add up some covers alone.
+func (s *server) newStudy(ctx context.Context, by, where []string, someCovers bool) (*study, error) {
+	st := &study{Grouping: steering.Grouping{By: names(by)}, tariffs: steering.Tariffs{}}
+	filters, err := parseUnitFilters("where", where, measure.APTPBand, map[bool]string{true: "cover"}[someCovers])
+	if err != nil {
+		return nil, err
+	}
+	for _, f := range filters {
+		if f.Name == "cover" {
+			st.Covers = f.Values
+		} else {
+			st.where = append(st.where, f)
+		}
+	}
+	if at := slices.IndexFunc(st.By, func(name string) bool { return !ofUnit(name) && name != "cover" }); at >= 0 {
+		return nil, badRequest("by: this study cannot group by %s", st.By[at])
+	}
+	published, err := s.tariffs(ctx)
+	for _, p := range published {
+		st.inForce = st.inForce.With(p.Version)
+		for _, number := range append([]int64{p.Number}, p.Repeats...) {
+			st.tariffs[number] = p.Tariff
+		}
+	}
+	return st, err
+}
+
+func ofUnit(name string) bool {
+	return !measure.OfCover(name) && !measure.OfCalendar(name) && name != measure.APTPBand
+}
+
+// parseUnitFilters takes the names of units, and some others.
+func parseUnitFilters(field string, written []string, others ...string) ([]cube.Filter, error) {
+	filters, err := parseFilters(written)
+	if refusal, ok := errors.AsType[*Problem](err); ok {
+		return nil, badRequest("%s%s", field, strings.TrimPrefix(refusal.Detail, "where"))
+	}
+	if at := slices.IndexFunc(filters, func(f cube.Filter) bool { return !ofUnit(f.Name) && !slices.Contains(others, f.Name) }); at >= 0 {
+		return nil, badRequest("%s: this study cannot filter on %s", field, filters[at].Name)
+	}
+	return filters, err
+}
+
+func oneDay(day schemas.Date) schemas.Period { return schemas.Period{From: day, To: day + 1} }
+
+func orToday(day schemas.Date) schemas.Date { return cmp.Or(day, schemas.DateOf(time.Now())) }
+
+// eachPolicy visits the policies of a choice, with progress.
+func (s *server) eachPolicy(ctx context.Context, choice cube.UnitChoice, visit func(*cube.Policy) error) error {
+	extract, err := s.extract(ctx, choice, time.Time{})
+	if err != nil {
+		return err
+	}
+	var policy cube.Policy
+	return progress.Each(ctx, extract.Len(), func(i int) error {
+		extract.Read(i, &policy)
+		return visit(&policy)
+	})
+}
+
+func (s *server) extract(ctx context.Context, choice cube.UnitChoice, knownAt time.Time) (*cube.Extract, error) {
+	if filtersOn(choice.Where, measure.APTPBand) && (choice.Expiring || choice.Days.Days() != 1) {
+		return nil, badRequest("where: %s is that of a policy on one day, and this study is of several", measure.APTPBand)
+	}
+	return s.Monitor.Warehouse.Extract(ctx, choice, knownAt)
+}
+
+// eachWithEvents visits some policies of an extract, each with its events, which it asks of the pricers a batch at a time.
+func (s *server) eachWithEvents(ctx context.Context, extract *cube.Extract, wanted func(id string) bool, visit func(*cube.Policy, []*schemas.Event) error) error {
+	const batchSize, calls = 128, 8
+	var batch [batchSize][]*schemas.Event
+	var policy cube.Policy
+	return progress.Each(ctx, extract.Len(), func(i int) error {
+		if i%batchSize == 0 {
+			group, ctx := errgroup.WithContext(ctx)
+			for first := range calls {
+				group.Go(func() (err error) {
+					for n := first; err == nil && n < min(batchSize, extract.Len()-i); n += calls {
+						if batch[n] = nil; wanted == nil || wanted(extract.ID(i+n)) {
+							batch[n], err = s.eventsOf(ctx, extract.ID(i+n), http.Header{})
+						}
+					}
+					return err
+				})
+			}
+			if err := group.Wait(); err != nil {
+				return err
+			}
+		}
+		if batch[i%batchSize] == nil {
+			return nil
+		}
+		extract.Read(i, &policy)
+		return visit(&policy, batch[i%batchSize])
+	})
+}
+
+// EventList is a policy's standing events.
+type EventList struct {
+	Events []*schemas.Event `json:"events"`
+}
+
+func (s *server) registerEventList() {
+	register(s, huma.Operation{OperationID: "list-events", Method: http.MethodGet, Path: "/v1/policies/{id}/events", Summary: "Get a policy's standing events"},
+		func(ctx context.Context, in *struct {
+			raw
+			ID string `path:"id"`
+		}) (*EventList, error) {
+			events, err := s.eventsOf(ctx, in.ID, in.request.Header)
+			if err == nil && len(events) == 0 {
+				err = unknownPolicy(in.ID)
+			}
+			return &EventList{events}, err
+		})
+}
+
+// PolicyPath is the route of a policy.
+func PolicyPath(id string) string { return "/v1/policies/" + PathPart(id) }
+
+// PathPart escapes dots too: a name of dots alone would be read as a step in the path.
+func PathPart(name string) string { return strings.ReplaceAll(url.PathEscape(name), ".", "%2E") }
+
+func (s *server) eventsOf(ctx context.Context, policyID string, header http.Header) (events []*schemas.Event, err error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, PolicyPath(policyID)+"/events", nil)
+	if err != nil || strings.ContainsRune(policyID, 0) {
+		return nil, unknownPolicy(policyID)
+	}
+	request.Header = header
+	forwarded, err := s.atOwner(ctx, policyID, request, nil, func(b *book.Book) error {
+		history, err := b.History(policyID)
+		if err == nil {
+			events = history.Events
+		}
+		return err
+	})
+	if err != nil || forwarded == nil {
+		return events, err
+	}
+	var list EventList
+	err = json.Unmarshal(forwarded, &list)
+	return list.Events, err
+}
+
+// ProgressType is the media type in which any route answers, if asked to, with lines of
+// {"done", "total"} and then {"status", "answer"}. Closing the connection stops the work.
+const ProgressType = "application/x-ndjson"
+
+func withProgress(next http.Handler) http.Handler {
+	const pause = 100 * time.Millisecond
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Header.Get("Accept") != ProgressType || !strings.HasPrefix(r.URL.Path, "/v1/") || strings.HasPrefix(r.URL.Path, "/v1/schemas/") {
+			next.ServeHTTP(w, r)
+			return
+		}
+		w.Header().Set("Content-Type", ProgressType)
+		var last time.Time
+		inner := r.Clone(progress.With(r.Context(), func(done, total int) {
+			if time.Since(last) >= pause {
+				// A client that has gone ends the context.
+				_, _ = fmt.Fprintf(w, "{\"done\":%d,\"total\":%d}\n", done, total)
+				_, last = http.NewResponseController(w).Flush(), time.Now()
+			}
+		}))
+		inner.Header.Del("Accept")
+		reply := NewRecorder()
+		next.ServeHTTP(reply, inner)
+		_, _ = fmt.Fprintf(w, "{\"status\":%d,\"answer\":%s}\n", reply.Status, bytes.TrimSpace(reply.Bytes()))
+	})
+}
+
+// Recorder keeps a handler's answer.
+type Recorder struct {
+	bytes.Buffer
+	Status int
+	header http.Header
+}
+
+// NewRecorder starts with the status of a handler that sets none.
+func NewRecorder() *Recorder { return &Recorder{Status: http.StatusOK, header: http.Header{}} }
+
+// Header is dropped.
+func (r *Recorder) Header() http.Header { return r.header }
+
+// WriteHeader keeps the status.
+func (r *Recorder) WriteHeader(status int) { r.Status = status }
