@@ -112,7 +112,7 @@ func (m *LapseModel) cautions(offers []offer) []string {
 		}
 	}
 	if beyond*20 > len(offers) {
-		cautions = append(cautions, fmt.Sprintf("%d increases are outside those that the lapse model has seen, from %.1f%% to %.1f%%", beyond, 100*m.Seen[0], 100*m.Seen[1]))
+		cautions = append(cautions, fmt.Sprintf("%d increases are outside the range that the lapse model has seen, %.1f%% to %.1f%%", beyond, 100*m.Seen[0], 100*m.Seen[1]))
 	}
 	for i, term := range m.Terms[2:] {
 		if term.Name != m.Terms[i+1].Name && !slices.ContainsFunc(offers, func(o offer) bool { return o.level(term.Name) != "" }) {

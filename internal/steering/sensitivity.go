@@ -40,7 +40,8 @@ type SensitivityStudy struct {
 	moves [][3]float64
 }
 
-const tiny = 1e-6
+// tiny leaves a slope about seven good digits: less loses them to rounding, and more to curvature.
+const tiny = 1e-8
 
 // Add takes a policy's units on one day.
 func (s *SensitivityStudy) Add(p *cube.Policy) {

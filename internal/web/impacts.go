@@ -95,10 +95,19 @@ func (s *scope) impact(impact value, by, of string) g.Node {
 	return g.Group{
 		tiles(moved(of), moved("ap_tp", p.gauge(s.zone(), impact.Get("after", "ap_tp").Float())), p.measureTile("policies", p.whole(impact.Get("policies").Float()))),
 		g.If(len(unpriced.rows) > 0, p.tableCard(p.t("Covers that would lose their price"), unpriced)),
-		card(spread.Label, nil, spread.Node()),
+		card(spread.Label, nil, p.quantiles(impact.Get("quantiles").Items), spread.Node()),
 		p.tableCard(p.t("%s by %s", p.word(of), p.nameLabel(by)), p.listing("levels", p.nameColumn(by), s.levelOf(by), impact.Get("rows").Items, impact, compared...)),
 		pair(movers("rises", "The largest rises"), movers("falls", "The largest falls")),
 	}
+}
+
+// quantiles tell apart changes too small for the bands.
+func (p *page) quantiles(list []value) g.Node {
+	if len(list) == 0 {
+		return nil
+	}
+	at := func(i int) string { return signed(p.percent(list[i].Get("change").Float())) }
+	return note(p.t("The median is %s, and nine in ten are between %s and %s.", at(len(list)/2), at(0), at(len(list)-1)))
 }
 
 func (p *page) pruning() g.Node {

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 )
@@ -74,6 +75,7 @@ func (p *Page) Impact(impact Value, what string) {
 	p.Listing("Covers that would lose their price, and leave AP/TP", Listing{impact.Get("newly_unpriced").Items, []Column{text("cover", "cover"), text("reason", "reason"), euros("units", "units"), euros("premium", "premium")}})
 	bands := slices.DeleteFunc(slices.Clone(impact.Get("spread").Items), func(band Value) bool { return isZero(band.Get("policies")) })
 	p.Listing("Policies by the change in their "+what+", to the nearest five points, and at most 30", Listing{bands, []Column{scaled("change", "change", 100, 0, "%"), euros("policies", "policies"), change("euros", "amount")}})
+	p.Listing("The same changes, by quantile", Listing{impact.Get("quantiles").Items, []Column{percent("policies", "level"), rise("up to", "change")}})
 	for _, side := range []string{"rises", "falls"} {
 		p.Listing("The largest "+side, Listing{impact.Get(side).Items, []Column{text("policy", "policy_id"), change(what, "amount"), percent("AP/TP", "before.ap_tp"), percent("new", "after.ap_tp")}})
 	}
@@ -147,7 +149,7 @@ func (p *Page) Scenario(s Value) {
 		p.Line("No term to renew expires in that window.")
 		return
 	}
-	p.Line("%s renewals, by the AP/TP that they are above. Nothing has changed.", Thousands(s.Get("count").Text))
+	p.Line("%s renewals, by band of AP/TP; a band is named by its lower end. Nothing has changed.", Thousands(s.Get("count").Text))
 	p.Listing("", Listing{append(slices.Clip(s.Get("bands").Items), with(s, "ap_tp_band", Value{Text: "total"})), append([]Column{text("band", "ap_tp_band"), euros("policies", "count")}, sumsOf(s)...)})
 	if e := s.Get("expected"); !e.Null() {
 		p.Line("")
@@ -197,14 +199,14 @@ func (p *Page) Scenarios(list Value, bands []string) {
 			byBand.Items = append(byBand.Items, row)
 		}
 	}
-	p.Listing("The increase, by the AP/TP that the policies are above", byBand)
+	p.Listing("The increase, by band of AP/TP", byBand)
 }
 
 // LapseListing has a row for each coefficient.
 func LapseListing(m Value) Listing {
 	coefficient := func(label, path string) Column { return scaled(label, path, 1, 4, "") }
 	return Listing{m.Get("terms").Items, []Column{
-		text("variable", "name"), text("level", "level"), coefficient("log-odds", "coefficient"), coefficient("standard error", "standard_error"), coefficient("95%, from", "low"), coefficient("to", "high"),
+		text("variable", "name"), text("level", "level"), coefficient("log-odds", "coefficient"), {"standard error", "standard_error", func(v Value) string { return fmt.Sprintf("%.4f", v.Float()) }}, coefficient("95%, from", "low"), coefficient("to", "high"),
 	}}
 }
 
