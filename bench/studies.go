@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -20,11 +21,11 @@ import (
 type studyBench struct{ LargeBook }
 
 func (b *studyBench) Run(ctx context.Context) error {
-	return b.inMemory(ctx, func(server *client.Client) error { return timeStudies(ctx, server) })
+	return b.inMemory(ctx, func(server *client.Client) error { return b.measure(ctx, server) })
 }
 
-// timeStudies gives the median of three runs. The three products' tariffs together make the whole book.
-func timeStudies(ctx context.Context, server *client.Client) error {
+// measure gives the median of three runs. The three products' tariffs together make the whole book.
+func (b *studyBench) measure(ctx context.Context, server *client.Client) error {
 	if _, err := ask(ctx, server, "/v1/alerts", "wait", "true", "timeout", "3600"); err != nil {
 		return err
 	}
@@ -45,7 +46,7 @@ func timeStudies(ctx context.Context, server *client.Client) error {
 			}
 		}
 		slices.Sort(seconds)
-		t.Add(name, render.Thousands(answer.Get("policies").Text), fmt.Sprintf("%.1f", seconds[1]), fmt.Sprint(reports))
+		t.Add(name, render.Thousands(cmp.Or(answer.Get("policies").Text, answer.Get("count").Text)), fmt.Sprintf("%.1f", seconds[1]), fmt.Sprint(reports))
 		return nil
 	}
 	impact := func(ctx context.Context, text []byte) ([]byte, error) {
@@ -62,6 +63,15 @@ func timeStudies(ctx context.Context, server *client.Client) error {
 		}))
 	}
 	err = errors.Join(err, timed("bridge over a year", func() ([]byte, error) { return server.Get(ctx, "/v1/bridge", url.Values{"to": {day}, "by": {"zone"}}) }))
+	// The pricers have no events for the copies.
+	if b.Copies == 1 {
+		err = errors.Join(err, timed("a year's renewals, from events", func() ([]byte, error) {
+			return server.Post(ctx, "/v1/scenarios/renewal", nil, "application/json", fmt.Appendf(nil, `{"from": "%s", "to": "%s", "target_increase": 0.04}`, lastDay, lastDay.AddYears(1)))
+		}), timed("tariff impact, from events", func() ([]byte, error) {
+			return impact(ctx, []byte(`{product: van, valid_from: 2020-01-01, variables: {past: {claims: {years: 3}}},
+				covers: {liability: {components: {all: {frequency: {base: 0.1, factors: {past: {bands: {0: 1, 1: 1.3}}}}, severity: {base: 4000}}}}}}`))
+		}))
+	}
 	if err = errors.Join(err, t.Write(os.Stdout)); err != nil {
 		return err
 	}

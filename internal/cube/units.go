@@ -137,6 +137,10 @@ func ofPolicies(sum measure.Sum) bool { return policySums[sum] != nil }
 
 // addPolicies adds up within each policy, and then over policies.
 func (s *scan) addPolicies(into *totals, days schemas.Period) {
+	if len(into.cells) > 0 && len(into.cells) <= groupBits && !slices.ContainsFunc(s.Sums, func(sum measure.Sum) bool { return ofPolicies(sum) && sum != measure.Policies }) {
+		s.countPolicies(into, days)
+		return
+	}
 	names := s.By
 	if !slices.Contains(names, "policy_id") {
 		names = append(slices.Clip(names), "policy_id")
@@ -184,5 +188,20 @@ func (s *scan) addPolicies(into *totals, days schemas.Period) {
 				sums[groups[i]] = sums[groups[i]].plus(share(part))
 			}
 		}
+	}
+}
+
+const groupBits = 32
+
+// countPolicies needs no sum for each policy, only a bit for each of a few groups.
+func (s *scan) countPolicies(into *totals, days schemas.Period) {
+	met := make([]uint32, s.levels("policy_id").size())
+	var firsts vector
+	for p := range s.passes(days, into.grouper, s.By) {
+		for i, policy := range firsts.read(p.column("policy_id"), p.batch) {
+			bit := uint32(p.units[i]) << p.groups[i]
+			firsts[i], met[policy] = flag(bit&^met[policy] != 0), met[policy]|bit
+		}
+		into.add(lane{sum: measure.Policies}, p.groups, firsts[:], nil)
 	}
 }

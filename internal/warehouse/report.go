@@ -123,7 +123,10 @@ func (r reader) report(ctx context.Context, q *Query) (*Report, error) {
 // addsUp is false of what may count in several rows, or in none.
 func (q *Query) addsUp(sum measure.Sum) bool {
 	switch sum {
-	case measure.Policies, measure.Shortfall, measure.ExperienceAdjustment, measure.UncoveredClaims, measure.UncoveredIncurred:
+	case measure.Policies, measure.Shortfall, measure.ExperienceAdjustment:
+		// On one day a policy has one value for each of these.
+		return !q.earned() && !slices.ContainsFunc(q.By, func(name string) bool { return name != "product" && name != "generation" && name != "policy_id" && name != "client_id" })
+	case measure.UncoveredClaims, measure.UncoveredIncurred:
 		return false
 	case measure.Units, measure.UnratedUnits:
 		return !slices.ContainsFunc(q.By, ofCover)
