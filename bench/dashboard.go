@@ -51,11 +51,12 @@ func (b *dashboardBench) measure(ctx context.Context, server *client.Client) err
 	}
 	v := &visitor{Rand: rand.New(rand.NewPCG(1, 1))}
 	for event := range book.Until(lastDay.Time()) {
-		if event.Type == schemas.TypeRenew && event.Effective >= lastDay-180 && event.Effective < lastDay && event.Fleet {
+		switch renewed := event.Type == schemas.TypeRenew && event.Effective >= lastDay-180 && event.Effective < lastDay; {
+		case renewed && event.Fleet:
 			v.fleets = append(v.fleets, event.PolicyID)
-		} else if event.Type == schemas.TypeRenew && event.Effective >= lastDay-180 && event.Effective < lastDay {
+		case renewed:
 			v.policies = append(v.policies, event.PolicyID)
-		} else if event.Type == schemas.TypeEnter {
+		case event.Type == schemas.TypeEnter:
 			v.plates = append(v.plates, event.Plate)
 		}
 	}

@@ -97,22 +97,25 @@ type view struct {
 }
 
 func (o Output) print(body []byte, v view) error {
+	value, err := jsontree.Parse(body)
+	if err != nil {
+		return fmt.Errorf("the server's answer is not Vigie's: %w", err)
+	}
 	var page render.Page
-	if o.Format == "json" {
+	switch o.Format {
+	case "json":
 		if err := json.Indent(&page.Buffer, bytes.TrimSpace(body), "", "  "); err != nil {
-			return fmt.Errorf("the server's answer is not Vigie's: %w", err)
+			return err
 		}
 		page.Line("")
-	} else if value, err := jsontree.Parse(body); err != nil {
-		return err
-	} else if o.Format == "csv" {
+	case "csv":
 		return v.grid(value).Sheet().WriteCSV(os.Stdout, sheet.Plain)
-	} else if o.Format == "xlsx" {
+	case "xlsx":
 		return v.grid(value).Sheet().WriteXLSX(os.Stdout)
-	} else {
+	default:
 		v.page(&page, value)
 	}
-	_, err := page.WriteTo(os.Stdout)
+	_, err = page.WriteTo(os.Stdout)
 	return err
 }
 

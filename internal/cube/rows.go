@@ -171,11 +171,12 @@ func (s *scan) order(sums map[measure.Sum][]wide, key func(axis, group int) stri
 			} else {
 				sign, nullA, nullB = compareLevels(key(order.Key, a), key(order.Key, b), order.Descending), key(order.Key, a) == "", key(order.Key, b) == ""
 			}
-			if nullA != nullB {
+			switch {
+			case nullA != nullB:
 				return int(flag(nullA) - flag(nullB))
-			} else if sign != 0 && order.Descending && order.Measure != nil {
+			case sign != 0 && order.Descending && order.Measure != nil:
 				return -sign
-			} else if sign != 0 {
+			case sign != 0:
 				return sign
 			}
 		}

@@ -113,11 +113,12 @@ func member(t *testing.T, body []byte, path string) jsontree.Value {
 		if err != nil {
 			at = slices.IndexFunc(v.Items, func(item jsontree.Value) bool { return len(item.Items) > 0 && item.Items[0].Text == step })
 		}
-		if v.Names != nil {
+		switch {
+		case v.Names != nil:
 			v = v.Get(step)
-		} else if at >= 0 && at < len(v.Items) {
+		case at >= 0 && at < len(v.Items):
 			v = v.Items[at]
-		} else {
+		default:
 			t.Fatalf("no %s in %s", path, body)
 		}
 	}

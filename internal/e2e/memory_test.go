@@ -20,7 +20,7 @@ import (
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
-func inMemory(t *testing.T, d *deployment.Deployment) bool {
+func inMemory(d *deployment.Deployment) bool {
 	return strings.Contains(string(d.OK("/v1/status", nil)), `"in_memory":true`)
 }
 
@@ -49,7 +49,7 @@ func TestMemoryAndClickHouseAgree(t *testing.T) {
 	d.Send(events[len(events)/2:])
 	d.Publish(story.Tariffs...)
 	d.Sync()
-	deployment.Eventually(t, "the book in memory", func() bool { return inMemory(t, d) })
+	deployment.Eventually(t, "the book in memory", func() bool { return inMemory(d) })
 
 	random := rand.New(rand.NewPCG(7, 7))
 	routes := []string{
@@ -180,7 +180,7 @@ func TestBookLargerThanItsMemoryIsLeftToClickHouse(t *testing.T) {
 	}
 	d.Send(events)
 	d.Sync()
-	deployment.Eventually(t, "the memory to be given up", func() bool { return !inMemory(t, d) })
+	deployment.Eventually(t, "the memory to be given up", func() bool { return !inMemory(d) })
 	contains(t, string(d.OK("/v1/portfolio", nil)), `"policies":5000`)
 	contains(t, string(d.OK("/explorer", nil)), "€500,000")
 }

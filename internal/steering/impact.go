@@ -157,7 +157,8 @@ func (s *ImpactStudy) AddUnderRates(p *cube.Policy, tariffs Tariffs, changes []R
 // repriced prices a unit again with its premiums multiplied, as the technical price may follow them.
 func repriced(rater *tariff.Rater, dst []schemas.Price, tariffs Tariffs, u *cube.Unit, factors func(cover string) (premium, list float64)) []schemas.Price {
 	moved := u.Interval
-	moved.Prices = append(dst, u.Prices...)
+	dst = append(dst, u.Prices...)
+	moved.Prices = dst
 	for i := range moved.Prices {
 		price := &moved.Prices[i]
 		premium, list := factors(price.Cover)

@@ -27,7 +27,8 @@ type Observation struct {
 func (r reader) lastDay(ctx context.Context, o Observation) (day schemas.Date, err error) {
 	if o.AsOf != 0 {
 		return storable(o.AsOf), nil
-	} else if r.view != nil {
+	}
+	if r.view != nil {
 		day = r.view.LastClaimDay()
 	} else {
 		query := "SELECT max(greatest(reported, valued[-1])) " + r.over(schemas.Period{}, nil).latest("claims", "claim_history", claimIdentity, nil, nil) + " HAVING count() > 0"

@@ -125,7 +125,9 @@ func (q *Query) addsUp(sum measure.Sum) bool {
 	switch sum {
 	case measure.Policies, measure.Shortfall, measure.ExperienceAdjustment:
 		// On one day a policy has one value for each of these.
-		return !q.earned() && !slices.ContainsFunc(q.By, func(name string) bool { return name != "product" && name != "generation" && name != "policy_id" && name != "client_id" })
+		return !q.earned() && !slices.ContainsFunc(q.By, func(name string) bool {
+			return name != "product" && name != "generation" && name != "policy_id" && name != "client_id"
+		})
 	case measure.UncoveredClaims, measure.UncoveredIncurred:
 		return false
 	case measure.Units, measure.UnratedUnits:

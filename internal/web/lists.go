@@ -9,7 +9,7 @@ import (
 
 // sorting is the measures of a list, and the one that it is sorted by: at first, the worst.
 func (s *scope) sorting(first ...string) (measures []string, sort string) {
-	measures, sort = append(first, "units", "premium", "technical_price", "ap_tp", "technical_result_after_discounts"), "technical_result_after_discounts"
+	measures, sort = slices.Concat(first, []string{"units", "premium", "technical_price", "ap_tp", "technical_result_after_discounts"}), "technical_result_after_discounts"
 	if s.earned {
 		measures, sort = []string{"exposure", "premium", "technical_price", "ap_tp", "claims", "incurred", "loss_ratio"}, "-incurred"
 	}

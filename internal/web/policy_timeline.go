@@ -64,16 +64,18 @@ func (p *page) differences(list value) string {
 				parts = append(parts, "−\u00a0"+cover)
 			}
 			continue
-		} else if attribute, own := strings.CutPrefix(name, "attributes."); own || name == "product" {
+		}
+		switch attribute, own := strings.CutPrefix(name, "attributes."); {
+		case own || name == "product":
 			name, show = attribute, func(s string) string { return s }
-		} else if name == "term" {
+		case name == "term":
 			name, before, show = p.word(name), "", func(s string) string {
 				from, to, _ := strings.Cut(s, "/")
 				return p.t("%s to %s", p.day(dayOf(value{Text: from})), p.day(dayOf(value{Text: to})-1))
 			}
-		} else if name == "incurred" {
+		case name == "incurred":
 			name, show = p.word(name), func(s string) string { return p.exactEuros(value{Text: s}.Float()) }
-		} else {
+		default:
 			name = p.word(name)
 		}
 		change := nothing

@@ -137,7 +137,7 @@ func (p *page) download(w http.ResponseWriter) (sent bool) {
 	case p.file != nil:
 		file, mediaType = *bytes.NewBuffer(p.file), "application/x-ndjson"
 	case t != nil && format == "csv":
-		err = t.sheet().WriteCSV(&file, sheet.Dialect{Mark: true, DecimalComma: p.locale.decimal == ","})
+		err = t.sheet().WriteCSV(&file, sheet.Dialect{Mark: true, DecimalComma: p.decimal == ","})
 	case t != nil && format == "xlsx":
 		err, mediaType = t.sheet().WriteXLSX(&file), "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 	default:
