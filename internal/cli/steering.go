@@ -158,8 +158,10 @@ func (c *Impact) Run(ctx context.Context) error {
 	body, err := c.study(ctx, func(server *client.Client) ([]byte, error) {
 		return server.Post(ctx, "/v1/impacts/tariff", c.parameters("on", c.On, "limit", c.Limit), contentType, form)
 	})
-	if err != nil {
+	if impact, err := client.Decode[struct{ Policies int }](body, err); err != nil {
 		return err
+	} else if impact.Policies == 0 {
+		warn("warning: the tariff's product is %q; is it spelt as in the events?", candidate.Product)
 	}
 	return c.print(body, of("technical price"))
 }
