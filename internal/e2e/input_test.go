@@ -167,6 +167,9 @@ func TestWrongCalls(t *testing.T) {
 
 func TestWaitThatTimesOutKeepsTheEvents(t *testing.T) {
 	d := startSmall(t, deployment.Options{Separate: true})
+	// Alerts go through the log too, and would be pending if they came later.
+	alertsOf(t, d)
+	d.Sync()
 	for _, pricer := range d.Pricers() {
 		pricer.End(syscall.SIGTERM)
 	}

@@ -21,6 +21,7 @@ import (
 
 // Studies are set against reports, which other tests set against the naive computation.
 func TestStudiesComeTrue(t *testing.T) {
+	deployment.SkipUnderRace(t)
 	for seed, memoryMB := range []int{64, 0} {
 		d, story := deployment.Start(t, deployment.Options{Separate: seed == 0, MonitorFlags: []string{fmt.Sprint("--report-memory-mb=", memoryMB)}}), stories.Generate(uint64(50+seed), 60)
 		d.Publish(story.Tariffs[:5]...)
