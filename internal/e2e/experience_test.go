@@ -140,6 +140,7 @@ func TestUnpricedClaimsMoveNoFactor(t *testing.T) {
 	events, _, _ := ratedBook()
 	d := deployment.Start(t, deployment.Options{})
 	d.Publish([]byte(strings.Replace(sizeTariff, "2020-01-01", "2022-01-01", 1)))
+	d.Sync()
 	contains(t, d.Vigie(1, "experience", "estimate", "--product=shop").Stderr, "no claim")
 	d.Send(events)
 	d.Send(lines(`{"kind":"contract","policy_id":"U","event_id":"1","recorded_at":"2020-01-01T00:00:00Z","type":"issue","effective":"2024-01-01","product":"shop","covers":{"fire":{"premium":9}}}`))
