@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/vigie-pricing/vigie/internal/credibility"
+	"github.com/vigie-pricing/vigie/internal/glm"
 )
 
 const firstYear, testYear = 2006, 2010
@@ -157,7 +158,7 @@ func compareOnFund(basis string, rows []*policyYear, weight func(record) float64
 			limit = fmt.Sprintf("%.0f", f.limit)
 		}
 		fmt.Printf("| %s | %s | %.0f | %.0f | %.3f | %.3f | %.3f |\n", f.method, limit, rmse(predicted, costs), floats.Distance(predicted, costs, 1)/float64(n),
-			gini(predicted, slices.Repeat([]float64{1}, n), costs), gini(ratios, weights, costs), floats.Sum(predicted)/floats.Sum(costs))
+			glm.Gini(predicted, slices.Repeat([]float64{1}, n), costs), glm.Gini(ratios, weights, costs), floats.Sum(predicted)/floats.Sum(costs))
 	}
 	return nil
 }

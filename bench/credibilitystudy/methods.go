@@ -1,9 +1,7 @@
 package main
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -58,25 +56,6 @@ func forecasts(d *credibility.Data) ([]forecast, error) {
 		all = append(all, f)
 	}
 	return all, nil
-}
-
-// gini is twice the area between the diagonal and the share of cost against the
-// share of base, in order of score. Equal scores form one straight step.
-func gini(score, base, cost []float64) float64 {
-	order := make([]int, len(score))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(score[a], score[b]) })
-	var area, below, stepBase, stepCost float64
-	for at, i := range order {
-		stepBase, stepCost = stepBase+base[i], stepCost+cost[i]
-		if at+1 == len(order) || score[order[at+1]] != score[i] {
-			area += stepBase * (2*below + stepCost)
-			below, stepBase, stepCost = below+stepCost, 0, 0
-		}
-	}
-	return 1 - area/(floats.Sum(base)*below)
 }
 
 func rmse(a, b []float64) float64 { return floats.Distance(a, b, 2) / math.Sqrt(float64(len(a))) }

@@ -44,6 +44,7 @@ func (s *server) surveillance(ctx context.Context, in *surveillanceRequest) (*st
 	end := orToday(in.On.Date) + 1
 	days := schemas.Period{From: max(end.AddYears(-in.Years), schemas.FirstDate), To: end}
 	watch := steering.SurveillanceStudy{Tariffs: st.tariffs, Days: days, Floor: in.Floor, MinClaims: in.MinClaims, MostChance: in.Chance, Limit: in.Limit}
+	// Claims have no band of AP/TP, which other studies may filter on.
 	if _, err := parseUnitFilters("where", in.Where); err != nil {
 		return nil, err
 	}

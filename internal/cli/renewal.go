@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -16,6 +17,7 @@ import (
 	"github.com/vigie-pricing/vigie/internal/jsontree"
 	"github.com/vigie-pricing/vigie/internal/measure"
 	"github.com/vigie-pricing/vigie/internal/program"
+	"github.com/vigie-pricing/vigie/internal/steering"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
@@ -66,15 +68,33 @@ func (c *Renewal) request(ctx context.Context) (*api.RenewalRequest, error) {
 		}
 		request.Rules = append(request.Rules, rule)
 	}
-	if c.LapseModel != "" {
-		text, err := os.ReadFile(c.LapseModel)
-		if err != nil {
-			return nil, inFile(c.LapseModel, errors.Unwrap(err))
-		} else if err := json.Unmarshal(bytes.TrimPrefix(text, []byte("\ufeff")), &request.LapseModel); err != nil || request.LapseModel == nil {
-			return nil, fmt.Errorf("%s is no lapse model, as `vigie lapse --format json` writes one in UTF-8", c.LapseModel)
-		}
+	if c.LapseModel == "" {
+		return request, nil
+	}
+	text, err := os.ReadFile(c.LapseModel)
+	if err != nil {
+		return nil, inFile(c.LapseModel, errors.Unwrap(err))
+	} else if request.LapseModel, err = parseLapseModel(bytes.TrimPrefix(text, []byte("\ufeff"))); err != nil {
+		return nil, fmt.Errorf("%s is no lapse model, as `vigie lapse --format json` writes one in UTF-8: %w", c.LapseModel, err)
 	}
 	return request, nil
+}
+
+func parseLapseModel(text []byte) (*steering.LapseModel, error) {
+	model := new(steering.LapseModel)
+	// A missing coefficient would pass for zero.
+	var given struct {
+		Terms []struct{ Coefficient *float64 }
+	}
+	if err := cmp.Or(json.Unmarshal(text, model), json.Unmarshal(text, &given)); err != nil {
+		return nil, err
+	}
+	for i, term := range given.Terms {
+		if term.Coefficient == nil {
+			return nil, fmt.Errorf("terms[%d] has no coefficient", i)
+		}
+	}
+	return model, model.Validate()
 }
 
 // Run prints the outcome; as CSV or a workbook, the policies.

@@ -77,6 +77,8 @@ func learnFromLapses(t *testing.T, d *deployment.Deployment) {
 	})
 	contains(t, d.Vigie(0, append(renewal, "--min-retention=88%")...).Stdout, "a retention of 88.0", "The frontier")
 	contains(t, d.Vigie(1, append(renewal, "--min-retention=95%")...).Stderr, "out of reach")
+	renewal[len(renewal)-1] = write(t, "gap.json", `{"terms": [{"name": "intercept", "coefficient": null}, {"name": "increase", "coefficient": 2}]}`)
+	contains(t, d.Vigie(1, append(renewal, "--target-increase=1%")...).Stderr, "gap.json", "terms[0] has no coefficient")
 }
 
 // testdata/lapse.R prints the expected file.

@@ -220,6 +220,14 @@ func planARenewal(t *testing.T, d *deployment.Deployment, tab *browser.Tab) {
 	tab.Follow("[data-study] .primary")
 	tab.Shows(tileOf("ap_tp"), percent(member(t, d.OK("/v1/impacts/tariff", []byte(candidate)), "after.ap_tp").Float()))
 
+	// No study of so small a book lasts long enough to be cancelled, so its request is held back.
+	tab.Eval(`(real => window.fetch = (address, options) => options?.headers?.["Vigie-Progress"] ?
+		new Promise((_, fail) => options.signal.onabort = () => fail(window.cancelled = options.signal.reason)) : real(address, options))(fetch)`)
+	tab.Click("[data-study] .primary")
+	tab.Until(`getComputedStyle(document.querySelector(".loading .working") ?? document.head).display === "flex" && !document.querySelector(".working").getAnimations().some(a => a.playState === "running")`)
+	tab.Click("[data-cancel]")
+	tab.Until(`window.cancelled && !document.querySelector("[data-cancel]").checkVisibility({visibilityProperty: true})`)
+
 	address := fmt.Sprintf("/steering/renewals?from=%s&until=%[1]s", today+200)
 	tab.Load(d.URL + address)
 	tab.Type("[name=cap]", "8")

@@ -120,6 +120,11 @@ func TestLiveCredibilityEqualsOffline(t *testing.T) {
 	if near(t, "the renewal's target", quote.Target, before.Rated, 0.001); quote.Basis != "experience" {
 		t.Errorf("a renewal rests on %s", quote.Basis)
 	}
+	// The legal cover has no model, so its technical price rises with its premium of 30.
+	for option, price := range map[string]float64{"--experience": before.Rated, "--experience=false": before.TechnicalPrice} {
+		campaign := d.Vigie(0, "renewal", "--from=2025-01-01", "--to=2025-01-02", "--target-increase=3%", "--rule=fix 3%", "--format=json", option).Stdout
+		answersWith(t, []byte(campaign), 0.001, map[string]float64{"policies.S1.technical_price": price, "policies.S1.new_technical_price": price + 0.03*30})
+	}
 	contains(t, d.Vigie(0, "quote", write(t, "q.json", string(renewal))).Stdout, "On its own claims", "renewal")
 	d.OK("/v1/events?wait=true", []byte(`{"kind":"claim","policy_id":"S1","event_id":"new","claim_id":"new","recorded_at":"2025-01-01T00:00:00Z","cover":"fire","occurred":"2024-12-30","paid":90000}`))
 	if after := policy("S1"); after.Rated <= before.Rated || after.TechnicalPrice != before.TechnicalPrice {

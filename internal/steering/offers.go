@@ -1,6 +1,7 @@
 package steering
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -77,12 +78,7 @@ func (p *PastOffers) add(s *Sketcher, policyID string, expiry schemas.Date) erro
 func (p *PastOffers) Fit() (*LapseModel, error) {
 	// A sum of fractions depends on its order.
 	slices.SortFunc(p.Offers, func(a, b Offer) int {
-		if a.Increase != b.Increase {
-			return map[bool]int{true: -1, false: 1}[a.Increase < b.Increase]
-		} else if a.Lapsed != b.Lapsed {
-			return map[bool]int{true: -1, false: 1}[a.Lapsed]
-		}
-		return slices.Compare(a.Values, b.Values)
+		return cmp.Or(cmp.Compare(a.Increase, b.Increase), trueFirst(a.Lapsed, b.Lapsed), slices.Compare(a.Values, b.Values))
 	})
 	left := fmt.Sprintf("left out: %d terms with no renewal on record, %d that the insurer cancelled, and %d whose premium more than halved or doubled", p.unoffered, p.byInsurer, p.extreme)
 	m, err := FitLapses(p.Variables, p.Offers)

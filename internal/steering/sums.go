@@ -69,6 +69,16 @@ func orZero(x *float64) float64 {
 	return *x
 }
 
+func trueFirst(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return -1
+	}
+	return 1
+}
+
 func cents(x float64) schemas.Cents { return schemas.Cents(math.Round(x)) }
 
 // Tariffs are the published ones by their number, those since replaced too.

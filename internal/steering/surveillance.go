@@ -86,10 +86,7 @@ func adjustment(lossDriven schemas.Cents, excessMillionths int64) schemas.Cents 
 }
 
 func compareWatched(a, b WatchedPolicy) int {
-	if both := a.UnderFloor && a.FrequentClaims; both != (b.UnderFloor && b.FrequentClaims) {
-		return map[bool]int{true: -1, false: 1}[both]
-	}
-	return cmp.Or(cmp.Compare(a.onExperience, b.onExperience), cmp.Compare(a.PolicyID, b.PolicyID))
+	return cmp.Or(trueFirst(a.UnderFloor && a.FrequentClaims, b.UnderFloor && b.FrequentClaims), cmp.Compare(a.onExperience, b.onExperience), cmp.Compare(a.PolicyID, b.PolicyID))
 }
 
 // Surveillance ends the work.

@@ -1,0 +1,19 @@
+package development
+
+import (
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+func TestCorrections(t *testing.T) {
+	for name, c := range map[string][2][]float64{
+		"peak":             {{PeakFactor(750, 900_000, 250, 100_000), PeakFactor(0, 0, 250, 100_000)}, {0.833333, 1}},
+		"IBNR":             {ShareIBNR(1.1, []float64{600, 400}, []float64{50, 150}), {1.041667, 1.1875}},
+		"IBNR, no reserve": {ShareIBNR(1.1, []float64{600, 400}, []float64{0, 0}), {1.1, 1.1}},
+	} {
+		if !floats.EqualApprox(c[0], c[1], 1e-6) {
+			t.Errorf("%s is %v, want %v", name, c[0], c[1])
+		}
+	}
+}
