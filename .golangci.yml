@@ -36,6 +36,10 @@ linters:
             - ${base-path}/internal/measure/**
             - ${base-path}/internal/records/**
             - ${base-path}/internal/steering/**
+            - ${base-path}/internal/fleet/**
+            - ${base-path}/internal/identity/**
+            - ${base-path}/internal/link/**
+            - ${base-path}/internal/vehicles/**
             - ${base-path}/internal/tail/**
             - ${base-path}/internal/tariff/**
             - ${base-path}/internal/wire/**
@@ -77,7 +81,7 @@ linters:
       - std-error-handling
     rules:
       - linters: [forbidigo]
-        path-except: ^(schemas|state|internal/(answer|book|credibility|cube|development|drift|experience|glm|measure|records|steering|tail|tariff|wire|yamlfile))/
+        path-except: ^(schemas|state|internal/(answer|book|credibility|cube|development|drift|experience|fleet|glm|identity|link|measure|records|steering|tail|tariff|vehicles|wire|yamlfile))/
       - linters: [forbidigo]
         path: _test\.go$
 

@@ -18,7 +18,7 @@ demo: build ## Everything, on a simulated book
 	bin/vigie demo $(DEMO_FLAGS)
 
 # The tests of these are sequential, so the race detector would only make them ten times slower.
-SEQUENTIAL := /(schemas|state|bench.*|cmd/.*|examples/.*|internal/(book|cli.*|credibility|cube|development|drift|glm|mapping|measure|offline|records|sheet|simulate|steering|tail|tariff|testkit/.*|top|web|wire|yamlfile))$$
+SEQUENTIAL := /(schemas|state|bench.*|cmd/.*|examples/.*|internal/(book|cli.*|credibility|cube|development|drift|fleet|glm|identity|link|mapping|measure|offline|records|sheet|simulate|steering|tail|tariff|testkit/.*|top|vehicles|web|wire|yamlfile))$$
 
 test: ## Every test that needs no Java. RACE=1 adds the race detector, which needs a C compiler
 ifdef RACE
@@ -31,9 +31,10 @@ endif
 test-kafka: ## The end-to-end tests on Apache Kafka. Needs Java 17, Maven and kcat
 	scripts/kafka run go test -count 1 -timeout 15m $(TEST_FLAGS) ./internal/e2e
 
-bench: build ## The pricer beside a bare Kafka loop, quotes, the monitor, the dashboard and the studies. See docs/performance.md
+bench: build ## The pricer beside a bare Kafka loop, quotes, fleets, the monitor, the dashboard and the studies. See docs/performance.md
 	go run ./bench pricer
 	go run ./bench quotes
+	go run ./bench fleets
 	go run ./bench monitor --dir bin/large-book
 	go run ./bench dashboard --dir bin/large-book
 	go run ./bench studies --dir bin/large-book

@@ -106,7 +106,7 @@ func (r *rig) measure(ctx context.Context, c *child, finish func() error) (m mea
 		return m, err
 	}
 	// A new topic is a new lineage, so the next pricer publishes everything again.
-	if _, err := r.Admin.DeleteTopic(ctx, r.Prices); err != nil {
+	if _, err := r.Admin.DeleteTopics(ctx, r.Prices, r.Links); err != nil {
 		return m, err
 	}
 	if err := retry.Sleep(ctx, time.Second); err != nil {

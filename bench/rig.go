@@ -110,8 +110,16 @@ func simulation(policies, years int) (*simulate.Book, error) {
 
 // publish writes the simulator's tariffs into every partition, as ingest would.
 func (r *rig) publish(ctx context.Context) error {
-	for i, file := range simulate.Tariffs() {
-		control := records.Control{Kind: records.KindTariff, Body: tariff.Source{Text: string(file.Text)}.Encode()}
+	var texts []string
+	for _, file := range simulate.Tariffs() {
+		texts = append(texts, string(file.Text))
+	}
+	return r.publishTexts(ctx, texts...)
+}
+
+func (r *rig) publishTexts(ctx context.Context, tariffs ...string) error {
+	for i, text := range tariffs {
+		control := records.Control{Kind: records.KindTariff, Body: tariff.Source{Text: text}.Encode()}
 		for partition := range r.Cluster.Partitions {
 			record := &kgo.Record{Topic: r.PolicyEvents, Partition: partition, Value: records.AppendControlEntry(nil, 1, int64(i+2), control)}
 			if err := r.Client.ProduceSync(ctx, record).FirstErr(); err != nil {
@@ -122,13 +130,17 @@ func (r *rig) publish(ctx context.Context) error {
 	return nil
 }
 
-// load writes events to policy-events, as ingest would.
+// load writes events to the log, as ingest would.
 func (r *rig) load(ctx context.Context, events iter.Seq[*schemas.Event]) error {
 	written := kgo.AbortingFirstErrPromise(r.Client)
 	for event := range events {
 		key := []byte(event.PolicyID)
 		value := records.AppendEventEntry(nil, schemas.InstantOf(time.Now()), event)
-		r.Client.Produce(ctx, &kgo.Record{Topic: r.PolicyEvents, Partition: r.PartitionOf(key), Key: key, Value: value}, written.Promise())
+		record := &kgo.Record{Topic: r.Links, Value: value}
+		if len(key) > 0 {
+			record.Topic, record.Partition, record.Key = r.PolicyEvents, r.PartitionOf(key), key
+		}
+		r.Client.Produce(ctx, record, written.Promise())
 	}
 	return written.Err()
 }

@@ -13,9 +13,12 @@ const (
 	KindContract Kind = iota + 1
 	KindVehicle
 	KindClaim
+	// KindRegistration and KindCatalogue are reference data, which belong to no policy.
+	KindRegistration
+	KindCatalogue
 )
 
-var kindNames = []string{"", "contract", "vehicle", "claim"}
+var kindNames = []string{"", "contract", "vehicle", "claim", "registration", "catalogue"}
 
 // Type is what an event does. Within a kind, events with the same effective
 // date and recording time apply in the order of these constants.
@@ -33,15 +36,28 @@ const (
 	TypeUpdate
 	TypeValuation
 	TypeVoid
+	// TypeListed is a line of a full list of the fleet, and TypeList says that the list is complete.
+	TypeListed
+	TypeList
+	// TypePeriod is an entry and its exit in one.
+	TypePeriod
+	// TypeRecord is a row of reference data.
+	TypeRecord
 )
 
-var typeNames = []string{"", "issue", "renew", "amend", "cancel", "reinstate", "enter", "exit", "update", "valuation", "void"}
+var typeNames = []string{"", "issue", "renew", "amend", "cancel", "reinstate", "enter", "exit", "update", "valuation", "void", "listed", "list", "period", "record"}
 
 var typesOfKind = [...][]Type{
 	KindContract: {TypeIssue, TypeRenew, TypeAmend, TypeCancel, TypeReinstate, TypeVoid},
-	KindVehicle:  {TypeEnter, TypeExit, TypeUpdate, TypeVoid},
+	KindVehicle:  {TypeEnter, TypeExit, TypeUpdate, TypeListed, TypeList, TypePeriod, TypeVoid},
 	KindClaim:    {TypeValuation, TypeVoid},
+
+	KindRegistration: {TypeRecord, TypeVoid},
+	KindCatalogue:    {TypeRecord, TypeVoid},
 }
+
+// IsReference is true of reference data.
+func (k Kind) IsReference() bool { return k == KindRegistration || k == KindCatalogue }
 
 func (k Kind) String() string { return nameOf(kindNames, int(k)) }
 
@@ -67,9 +83,12 @@ func (t *Type) UnmarshalText(text []byte) error {
 	return err
 }
 
-// Event is one version of a contract change, vehicle movement or claim
-// valuation. Kind, PolicyID and EventID are its identity; of several versions
-// the one recorded last stands.
+// Event is one version of a contract change, vehicle movement, claim valuation
+// or row of reference data. Kind, PolicyID and EventID are its identity; of
+// several versions the one recorded last stands.
+//
+// A claim with a plate may have no PolicyID, and reference data has none. The
+// EventID of a registration is its plate, or else its VIN; in the catalogue it is the type code.
 //
 // After filling one in by hand, call [Event.Normalize].
 type Event struct {
@@ -78,6 +97,9 @@ type Event struct {
 	PolicyID   string
 	EventID    string
 	RecordedAt Instant
+	// Link is set on what Vigie itself has attached to a policy: a claim that named
+	// none, or a plate's reference data. The highest stands. Producers leave it at zero.
+	Link int64
 	// Effective is the first day on which a contract or vehicle event holds.
 	Effective Date
 	// Attributes patch those of the policy or vehicle, or describe the claim.
@@ -87,12 +109,15 @@ type Event struct {
 	Product   string
 	ClientID  string
 	Inception Date
-	// Expiry ends the term that an issue or renewal starts.
+	// Expiry ends the term that an issue or renewal starts, or a vehicle's period.
 	Expiry Date
 	// Fleet says that Covers are rates per vehicle, each with its category.
 	Fleet bool
 	// Covers patch the policy's covers or rates.
 	Covers []Cover
+	// Declared patch a fleet's counts, in order of category. Adjustment is zero to keep the mode.
+	Declared   []Declared
+	Adjustment Adjustment
 
 	// Plate names the vehicle of a movement or claim.
 	Plate string

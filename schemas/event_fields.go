@@ -18,14 +18,18 @@ const (
 	onContract = 1 << KindContract
 	onVehicle  = 1 << KindVehicle
 	onClaim    = 1 << KindClaim
-	onAny      = onContract | onVehicle | onClaim
+	onPolicy   = onContract | onVehicle | onClaim
+
+	onRegistration = 1 << KindRegistration
+	onCatalogue    = 1 << KindCatalogue
+	onAny          = onPolicy | onRegistration | onCatalogue
 )
 
 var eventFields = []eventField{
 	{"kind", onAny, fromText(func(e *Event, s string) error { return e.Kind.UnmarshalText([]byte(s)) })},
 	{"type", onAny, fromText(func(e *Event, s string) error { return e.Type.UnmarshalText([]byte(s)) })},
-	{"policy_id", onAny, nameField(func(e *Event) *string { return &e.PolicyID })},
-	{"event_id", onAny, nameField(func(e *Event) *string { return &e.EventID })},
+	{"policy_id", onPolicy, nameField(func(e *Event) *string { return &e.PolicyID })},
+	{"event_id", onPolicy, nameField(func(e *Event) *string { return &e.EventID })},
 	{"recorded_at", onAny, fromText(func(e *Event, s string) (err error) {
 		e.RecordedAt, err = ParseInstant(s)
 		return err
@@ -35,11 +39,18 @@ var eventFields = []eventField{
 	{"product", onContract, nameField(func(e *Event) *string { return &e.Product })},
 	{"client_id", onContract, nameField(func(e *Event) *string { return &e.ClientID })},
 	{"inception", onContract, dateField(func(e *Event) *Date { return &e.Inception })},
-	{"expiry", onContract, dateField(func(e *Event) *Date { return &e.Expiry })},
+	{"expiry", onContract | onVehicle, dateField(func(e *Event) *Date { return &e.Expiry })},
 	{"covers", onContract, func(d *jx.Decoder, e *Event) error { return readCovers(d, e, "") }},
 	{"rates", onContract, readRates},
-	{"plate", onVehicle | onClaim, nameField(func(e *Event) *string { return &e.Plate })},
-	{"vin", onVehicle, nameField(func(e *Event) *string { return &e.VIN })},
+	{"declared", onContract, readDeclared},
+	{"adjustment", onContract, fromText(func(e *Event, s string) error { return e.Adjustment.UnmarshalText([]byte(s)) })},
+	{"type_code", onCatalogue, nameField(func(e *Event) *string { return &e.EventID })},
+	{"link", onAny, func(d *jx.Decoder, e *Event) (err error) {
+		e.Link, err = d.Int64()
+		return err
+	}},
+	{"plate", onVehicle | onClaim | onRegistration, nameField(func(e *Event) *string { return &e.Plate })},
+	{"vin", onVehicle | onRegistration, nameField(func(e *Event) *string { return &e.VIN })},
 	{"claim_id", onClaim, nameField(func(e *Event) *string { return &e.ClaimID })},
 	{"cover", onClaim, nameField(func(e *Event) *string { return &e.Cover })},
 	{"occurred", onClaim, dateField(func(e *Event) *Date { return &e.Occurred })},

@@ -15,7 +15,15 @@ func (e *Event) AppendJSON(b []byte) []byte {
 	w.ObjStart()
 	w.text("kind", e.Kind.String())
 	w.text("policy_id", e.PolicyID)
-	w.text("event_id", e.EventID)
+	if e.Kind == KindCatalogue {
+		w.text("type_code", e.EventID)
+	} else if e.Kind != KindRegistration {
+		w.text("event_id", e.EventID)
+	}
+	if e.Link != 0 {
+		w.FieldStart("link")
+		w.Int64(e.Link)
+	}
 	w.text("recorded_at", e.RecordedAt.String())
 	w.text("type", e.Type.String())
 	w.text("effective", e.Effective.String())
@@ -39,6 +47,16 @@ func (e *Event) AppendJSON(b []byte) []byte {
 		w.FieldStart("covers")
 		w.covers(e.Covers)
 	}
+	if len(e.Declared) > 0 {
+		w.FieldStart("declared")
+		w.ObjStart()
+		for _, d := range e.Declared {
+			w.FieldStart(d.Category)
+			w.Int(d.Vehicles)
+		}
+		w.ObjEnd()
+	}
+	w.text("adjustment", e.Adjustment.String())
 	w.ObjEnd()
 	return w.Bytes()
 }

@@ -16,6 +16,10 @@ import (
 // ParseEvent reads and normalises one JSON event. topicKind serves an event
 // that names no kind; with zero, it must. The error is a *[FieldError].
 func ParseEvent(record []byte, topicKind Kind) (Event, error) {
+	return parseEvent(record, topicKind, false)
+}
+
+func parseEvent(record []byte, topicKind Kind, mayBeLinked bool) (Event, error) {
 	record = bytes.TrimPrefix(record, []byte("\ufeff"))
 	if len(record) > MaxEventBytes {
 		return Event{}, invalid("", "the record is longer than the limit of %d bytes", MaxEventBytes)
@@ -30,15 +34,18 @@ func ParseEvent(record []byte, topicKind Kind) (Event, error) {
 		return Event{}, explain(err, record)
 	}
 	p.event.Kind = cmp.Or(p.event.Kind, topicKind)
+	if !mayBeLinked && p.has("link") {
+		return Event{}, invalid("link", "marks an event that Vigie made itself, from a claim with no policy_id or from reference data; send that instead")
+	}
 	if err := p.finish(); err != nil {
 		return Event{}, err
 	}
 	return p.event, nil
 }
 
-// UnmarshalJSON is [ParseEvent] for an event that names its kind.
+// UnmarshalJSON is [ParseEvent] for an event that names its kind, and that Vigie may have linked.
 func (e *Event) UnmarshalJSON(record []byte) (err error) {
-	*e, err = ParseEvent(record, 0)
+	*e, err = parseEvent(record, 0, true)
 	return err
 }
 
@@ -102,7 +109,7 @@ func (p *parser) finish() error {
 	if p.has("covers") && p.has("rates") {
 		return invalid("rates", "one event cannot hold both covers and rates")
 	}
-	if e.Kind != 0 && e.Type != TypeVoid {
+	if e.Kind != 0 && (e.Type != TypeVoid || e.Kind.IsReference()) && e.Link == 0 {
 		for set := p.set; set != 0; set &= set - 1 {
 			if f := &eventFields[bits.TrailingZeros32(set)]; f.kinds&(1<<e.Kind) == 0 {
 				return invalid(f.name, "is not a field of a %s event", e.Kind)
@@ -205,6 +212,22 @@ func readRates(d *jx.Decoder, e *Event) error {
 			return d.Null()
 		}
 		return readCovers(d, e, category)
+	})
+}
+
+func readDeclared(d *jx.Decoder, e *Event) error {
+	return readObject(d, func(category string) error {
+		if e.Declared = append(e.Declared, Declared{Category: category}); d.Next() == jx.Null {
+			return d.Null()
+		}
+		text, err := readScalar(d)
+		if err != nil {
+			return err
+		}
+		if e.Declared[len(e.Declared)-1].Vehicles, err = strconv.Atoi(text); err != nil {
+			return errors.New(quote(text) + " is not a whole number of vehicles")
+		}
+		return nil
 	})
 }
 

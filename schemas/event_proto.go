@@ -32,7 +32,13 @@ func (e *Event) AppendProto(b []byte) []byte {
 	b = wire.Bool(b, 21, e.Closed)
 	b = wire.Signed(b, 22, e.Paid)
 	b = wire.Signed(b, 23, e.Reserve)
-	return wire.Signed(b, 24, e.Recovered)
+	b = wire.Signed(b, 24, e.Recovered)
+	for _, d := range e.Declared {
+		var start int
+		b, start = wire.Begin(b, 25)
+		b = wire.End(wire.Int(wire.String(b, 1, d.Category), 2, d.Vehicles), start)
+	}
+	return wire.Int(wire.Int(b, 26, e.Adjustment), 27, e.Link)
 }
 
 // UnmarshalProto reads an Event message. The event's strings are slices of
@@ -90,6 +96,12 @@ func (e *Event) UnmarshalProto(message string) error {
 			e.Reserve = Cents(r.Signed())
 		case 24:
 			e.Recovered = Cents(r.Signed())
+		case 25:
+			r.Check(next(&e.Declared).unmarshalProto(r.Text()))
+		case 26:
+			e.Adjustment = Adjustment(r.Int())
+		case 27:
+			e.Link = r.Int()
 		}
 	}
 	return r.Err()

@@ -22,6 +22,7 @@ func fullEvent() schemas.Event {
 		Plate: "AB123CD", VIN: "VF1", ClaimID: "K1", Cover: "liability",
 		Occurred: day("2024-01-02"), Reported: day("2024-01-03"), Valued: day("2024-01-04"),
 		Closed: true, Paid: -1, Reserve: 2, Recovered: -3,
+		Declared: []schemas.Declared{{Category: "bus"}, {Category: "car", Vehicles: 40}}, Adjustment: schemas.HalfDifference, Link: 41,
 	}
 }
 
@@ -34,7 +35,8 @@ const fullEventText = `
 	fleet: true product: "van" client_id: "C1" inception: 719163 expiry: 3652059
 	plate: "AB123CD" vin: "VF1" claim_id: "K1" cover: "liability"
 	occurred: 738887 reported: 738888 valued: 738889
-	closed: true paid: -1 reserve: 2 recovered: -3`
+	closed: true paid: -1 reserve: 2 recovered: -3
+	declared {category: "bus"} declared {category: "car" vehicles: 40} adjustment: ADJUSTMENT_HALF_DIFFERENCE link: 41`
 
 func fullResult() schemas.Result {
 	profile := schemas.Profile{
@@ -51,8 +53,11 @@ func fullResult() schemas.Result {
 		PolicyID: "F1", Version: 1 << 40, KnownAt: must(schemas.ParseInstant("2024-01-01T00:00:00Z")), Unit: "AB123CD",
 		Removed: []schemas.Period{period("2024-01-02", "2024-01-03"), period("2024-01-03", "2299-12-31")},
 		Intervals: []schemas.Interval{{
-			Period: period("2024-01-02", "2024-01-04"), Profile: profile, FleetOnly: true, Tariff: 4,
+			Period: period("2024-01-02", "2024-01-04"), Profile: profile, FleetOnly: true, Declared: 26, Tariff: 4,
 			Prices: []schemas.Price{{Cover: "glass", Amounts: amounts, UnpricedReason: "no tariff"}, {Cover: "legal"}},
+		}},
+		Remarks: &schemas.Remarks{Plate: "WW1", List: []schemas.Remark{
+			{Kind: schemas.LateExit, Period: period("2024-01-02", "2024-01-04"), EventID: "e5", Category: "bus", Vehicles: 27, Premium: 28},
 		}},
 		Listing: &schemas.Listing{Issued: true},
 		Claim: &schemas.Claim{
@@ -80,7 +85,7 @@ const fullResultText = `
 	format: 1 policy_id: "F1" version: 1099511627776 known_at: 1704067200000000000 unit: "AB123CD"
 	removed {from: 738887 to: 738888} removed {from: 738888 to: 839692}
 	intervals {
-		period {from: 738887 to: 738889} ` + fullProfileText + ` fleet_only: true tariff: 4
+		period {from: 738887 to: 738889} ` + fullProfileText + ` fleet_only: true declared: 26 tariff: 4
 		prices {cover: "glass" unpriced_reason: "no tariff" amounts {
 			expected_nanoclaims: 101 premium: 102 list_premium: 103 technical_price: 104 expected_loss: 105
 			claims_handling: 106 fixed_costs: 107 commission: 108 expenses: 109 reinsurance: 110 capital_charge: 111 investment_income: 112
@@ -89,6 +94,7 @@ const fullResultText = `
 		}}
 		prices {cover: "legal" amounts {}}
 	}
+	remarks {plate: "WW1" list {kind: "late_exit" period {from: 738887 to: 738889} event_id: "e5" category: "bus" vehicles: 27 premium: 28}}
 	listing {issued: true}
 	experience {product: "fleet" parameters: 21 weight_millicents: 22 capped_cost: 23 credibility_millionths: 24 factor_millionths: 25}
 	claim {

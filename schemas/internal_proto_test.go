@@ -8,9 +8,11 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/vigie-pricing/vigie/internal/book"
+	"github.com/vigie-pricing/vigie/internal/link"
 	"github.com/vigie-pricing/vigie/internal/records"
 	"github.com/vigie-pricing/vigie/internal/tariff"
 	"github.com/vigie-pricing/vigie/internal/testkit/acceptance"
+	"github.com/vigie-pricing/vigie/internal/testkit/stories"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
@@ -36,25 +38,33 @@ func TestRecordsAgreeWithProtobuf(t *testing.T) {
 		textMessage("Entry", "format: 1 known_at: 5 event {"+fullEventText+"}"))
 }
 
-// feed collects a book's results.
-type feed []schemas.Result
+// feed collects a book's results, and the records that go to and from the linker.
+type feed struct {
+	results     []schemas.Result
+	links, sent []string
+}
 
-func (*feed) Wants(int64) bool { return true }
+func (*feed) Wants(int64) bool              { return true }
+func (f *feed) Hold(entry []byte)           { f.links = append(f.links, string(entry)) }
+func (f *feed) Send(_ string, entry []byte) { f.sent = append(f.sent, string(entry)) }
 
-func (f *feed) Emit(_ string, result []byte) { *f = append(*f, must(decodeResult(string(result)))) }
+func (f *feed) Emit(_ string, result []byte) {
+	f.results = append(f.results, must(decodeResult(string(result))))
+}
 
 // replay prices the shuffled example with a conflict and an unrated vehicle
-// added, and stops in the middle of a restatement. It returns the stored rows,
-// the log, and the results.
-func replay(t *testing.T) (stores book.Memory, log [][]byte, results feed) {
+// added, and stops in the middle of a restatement. It returns the rows of the book and of the linker,
+// their logs, and the results.
+func replay(t *testing.T) (stores, linked book.Memory, log [][]byte, _ []schemas.Result) {
 	t.Helper()
+	var results feed
 	check := func(err error) {
 		t.Helper()
 		if err != nil {
 			t.Fatal(err)
 		}
 	}
-	stores = book.Memory{}
+	stores, linked = book.Memory{}, book.Memory{}
 	b := must(book.Open(stores, new(tariff.Library)))
 	apply := func(key string, entry []byte) {
 		check(b.Apply(int64(len(log)), key, string(entry), &results))
@@ -66,7 +76,11 @@ func replay(t *testing.T) (stores book.Memory, log [][]byte, results feed) {
 	}
 	send := func(line []byte) {
 		event := must(schemas.ParseEvent(line, 0))
-		apply(event.PolicyID, records.AppendEventEntry(nil, 3, &event))
+		if entry := records.AppendEventEntry(nil, 3, &event); event.PolicyID == "" {
+			results.Hold(entry)
+		} else {
+			apply(event.PolicyID, entry)
+		}
 	}
 
 	example := acceptance.Cases()[1]
@@ -81,14 +95,32 @@ func replay(t *testing.T) (stores book.Memory, log [][]byte, results feed) {
 	send(issue(`"rates": {}`))
 	send(movement(`"vin": "V1"`))
 	send(movement(`"vin": "V2"`))
+	story := stories.GenerateLinked(1, 10)
+	for _, line := range story.Events {
+		send(line)
+	}
+	for _, paid := range []string{"1", "2"} {
+		send([]byte(`{"kind":"claim","event_id":"1","recorded_at":"2024-01-01T00:00:00Z","claim_id":"K","cover":"a","plate":"A","occurred":"2024-01-01","paid":` + paid + "}"))
+	}
+	linker := link.Linker{Stores: linked}
+	for offset, entry := range results.links {
+		check(linker.Apply(int64(offset), entry, &results))
+	}
+	for _, entry := range results.sent {
+		apply(must(decodeEvent(must(records.DecodeEntry(entry)).Event)).PolicyID, []byte(entry))
+	}
 	check(b.Sweep(int64(len(log)), 5, &results))
 	check(b.Flush())
-	return stores, log, append(results, *b.Progress(int64(len(log))))
+	for _, entry := range results.links {
+		log = append(log, []byte(entry))
+	}
+	return stores, linked, log, append(results.results, *b.Progress(int64(len(log))))
 }
 
 func TestStoredRowsAgreeWithProtobuf(t *testing.T) {
 	messageOf := map[byte]string{
 		'c': "IdentityRow", 'm': "IdentityRow", 'v': "IdentityRow", 'p': "PlateRow", 'n': "VinRow", 'k': "ClaimRow",
+		'w': "IdentityRow", 'g': "IdentityRow", 'a': "IdentityRow", 'l': "PlateRow", 'f': "FirstsRow",
 		'R': "RestatedRow", 'T': "TotalsRow", 'H': "HeadRow", 'P': "PublicationRow",
 	}
 	set := fieldSet{}
@@ -102,7 +134,7 @@ func TestStoredRowsAgreeWithProtobuf(t *testing.T) {
 			t.Fatalf("%s is stored as %x, and Protobuf writes %x", name, row, want)
 		}
 	}
-	stores, log, _ := replay(t)
+	stores, linked, log, _ := replay(t)
 	for _, entry := range log {
 		read("Entry", entry)
 	}
@@ -118,6 +150,14 @@ func TestStoredRowsAgreeWithProtobuf(t *testing.T) {
 			if err != nil {
 				t.Fatalf("table %c: %v", table, err)
 			}
+		}
+	}
+	for _, store := range linked {
+		for table, message := range map[byte]string{'i': "FiledRow", 'h': "HolderRow", 't': "TallyRow"} {
+			must(0, store.Scan(table, func(_, row string) error {
+				read(message, []byte(row))
+				return nil
+			}))
 		}
 	}
 	set.requireAllOf(t, "internal.proto")

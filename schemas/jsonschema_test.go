@@ -94,7 +94,7 @@ func TestKindOfATopic(t *testing.T) {
 
 func TestResultsAreValidAndRoundTripInJSON(t *testing.T) {
 	validate := compileSchema("result.schema.json")
-	_, _, results := replay(t)
+	_, _, _, results := replay(t)
 	for _, result := range append(results, fullResultWithValidEvents()) {
 		line := must(json.Marshal(result))
 		if err := validate(line); err != nil {

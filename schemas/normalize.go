@@ -16,6 +16,9 @@ const (
 	maxValueBytes = 4096
 	maxAttributes = 500
 	maxCovers     = 2000
+	maxCategories = 200
+	// maxDeclared keeps the amounts of a category's declared vehicles, and their sums, within 64 bits.
+	maxDeclared = 100_000
 )
 
 // Normalize validates the event and puts it in canonical form: defaults filled
@@ -25,14 +28,14 @@ func (e *Event) Normalize() error {
 	var c checker
 	if e.Kind == KindClaim && e.Type == 0 {
 		e.Type = TypeValuation
+	} else if e.Kind.IsReference() && e.Type == 0 {
+		e.Type = TypeRecord
 	}
 	c.kindAndType(e)
-	c.name("policy_id", e.PolicyID)
-	c.name("event_id", e.EventID)
-	if c.err != nil {
+	kept := Event{Kind: e.Kind, Type: e.Type, PolicyID: e.PolicyID, EventID: e.EventID, RecordedAt: e.RecordedAt, Link: e.Link}
+	if c.identity(e, &kept); c.err != nil {
 		return c.err
 	}
-	kept := Event{Kind: e.Kind, Type: e.Type, PolicyID: e.PolicyID, EventID: e.EventID, RecordedAt: e.RecordedAt}
 	if e.Type != TypeVoid {
 		kept.Attributes = c.attributes(e.Attributes)
 		switch e.Kind {
@@ -42,6 +45,7 @@ func (e *Event) Normalize() error {
 			c.vehicle(e, &kept)
 		case KindClaim:
 			c.claim(e, &kept)
+		default:
 		}
 	}
 	if c.err != nil {
@@ -72,8 +76,8 @@ func (c *checker) fail(field, format string, args ...any) {
 }
 
 func (c *checker) kindAndType(e *Event) {
-	if e.Kind < KindContract || e.Kind > KindClaim {
-		c.fail("kind", "is required: contract, vehicle or claim")
+	if e.Kind < KindContract || e.Kind > KindCatalogue {
+		c.fail("kind", "is required: contract, vehicle, claim, registration or catalogue")
 		return
 	}
 	if types := typesOfKind[e.Kind]; !slices.Contains(types, e.Type) {
@@ -83,6 +87,40 @@ func (c *checker) kindAndType(e *Event) {
 		}
 		c.fail("type", "a %s event needs one of %s", e.Kind, strings.Join(names, ", "))
 	}
+}
+
+func (c *checker) identity(e, kept *Event) {
+	switch {
+	case e.Kind == KindRegistration:
+		kept.Plate, kept.VIN = c.optionalName("plate", NormalizePlate(e.Plate)), c.optionalName("vin", NormalizePlate(e.VIN))
+		if kept.EventID = cmp.Or(kept.Plate, kept.VIN); kept.EventID == "" {
+			c.fail("plate", "a registration needs a plate or a vin")
+		} else if e.Type == TypeVoid && kept.Plate != "" {
+			kept.VIN = ""
+		}
+	case e.Kind == KindCatalogue:
+		kept.EventID = c.name("type_code", NormalizePlate(e.EventID))
+	case e.Kind == KindClaim && e.PolicyID == "":
+		if e.Type != TypeVoid && NormalizePlate(e.Plate) == "" {
+			c.fail("policy_id", "is required, unless the claim has a plate")
+		}
+		c.name("event_id", e.EventID)
+	default:
+		c.name("policy_id", e.PolicyID)
+		c.name("event_id", e.EventID)
+	}
+	if e.Kind.IsReference() && e.Link == 0 {
+		kept.PolicyID = ""
+	}
+}
+
+func (c *checker) expiry(e *Event, expiry Date) Date {
+	if expiry <= e.Effective {
+		c.fail("expiry", "%s is not after the effective date %s", expiry, e.Effective)
+	} else if expiry > lastExpiry {
+		c.fail("expiry", "%s is after %s", expiry, lastExpiry)
+	}
+	return expiry
 }
 
 func (c *checker) contract(e, kept *Event) {
@@ -98,19 +136,47 @@ func (c *checker) contract(e, kept *Event) {
 		if kept.Expiry = e.Expiry; e.Expiry == 0 && c.err == nil {
 			kept.Expiry = e.Effective.AddYears(1)
 		}
-		if kept.Expiry <= e.Effective {
-			c.fail("expiry", "%s is not after the effective date %s", e.Expiry, e.Effective)
-		} else if kept.Expiry > lastExpiry {
-			c.fail("expiry", "%s is after %s", e.Expiry, lastExpiry)
-		}
+		c.expiry(e, kept.Expiry)
 	} else if e.Expiry != 0 {
 		c.fail("expiry", "only an issue or a renewal sets the term; to move its end, send that event again, corrected")
 	}
 	kept.Fleet, kept.Covers = e.Fleet, c.covers(e.Covers, e.Fleet)
+	if kept.Declared, kept.Adjustment = c.declared(e.Declared), e.Adjustment; e.Adjustment > HalfDifference {
+		c.fail("adjustment", "is not one of pro_rata, half_difference")
+	}
+}
+
+func (c *checker) declared(list []Declared) []Declared {
+	if len(list) > maxCategories {
+		c.fail("declared", "has %d entries; the limit is %d", len(list), maxCategories)
+	}
+	slices.SortFunc(list, compareDeclared)
+	for i, d := range list {
+		switch fault := nameFault(d.Category); {
+		case fault != "":
+			c.fail("declared", "the category %s", fault)
+		case i > 0 && list[i-1].Category == d.Category:
+			c.fail("declared."+d.Category, "appears twice")
+		case d.Vehicles < 0 || d.Vehicles > maxDeclared:
+			c.fail("declared."+d.Category, "must be between 0 and %d vehicles", maxDeclared)
+		}
+	}
+	return list
 }
 
 func (c *checker) vehicle(e, kept *Event) {
 	kept.Effective = c.date("effective", e.Effective)
+	if e.Type == TypePeriod && e.Expiry != 0 {
+		kept.Expiry = c.expiry(e, e.Expiry)
+	} else if e.Expiry != 0 {
+		c.fail("expiry", "only a vehicle event of type period has an end; otherwise send an exit")
+	}
+	if e.Type == TypeList {
+		if e.Plate != "" || e.VIN != "" || len(e.Attributes) > 0 {
+			c.fail("type", "a list names no vehicle: it closes the events of type listed, which do")
+		}
+		return
+	}
 	kept.Plate = c.name("plate", NormalizePlate(e.Plate))
 	kept.VIN = c.optionalName("vin", NormalizePlate(e.VIN))
 }

@@ -14,8 +14,8 @@ type Result struct {
 	// KnownAt is when Vigie learnt of that cause.
 	KnownAt Instant `json:"known_at"`
 
-	// Unit is empty for the policy itself, and a plate for a vehicle. With a
-	// period, it is an interval's identity.
+	// Unit is empty for the policy itself, and a plate for a vehicle; that of some
+	// declared vehicles starts with a space. With a period, it is an interval's identity.
 	Unit string `json:"unit,omitempty"`
 	// Removed are intervals of the unit that no longer exist.
 	Removed []Period `json:"removed,omitempty"`
@@ -26,6 +26,7 @@ type Result struct {
 	Claim      *Claim      `json:"claim,omitempty"`
 	Experience *Experience `json:"experience,omitempty"`
 	Conflict   *Conflict   `json:"conflict,omitempty"`
+	Remarks    *Remarks    `json:"remarks,omitempty"`
 	// Change is on the last result of each version that changed the policy.
 	Change   *Change   `json:"change,omitempty"`
 	Progress *Progress `json:"progress,omitempty"`
@@ -77,10 +78,15 @@ type Interval struct {
 	// FleetOnly marks the days on which a fleet is in force. Such an interval is
 	// no unit: the fleet's vehicles are.
 	FleetOnly bool `json:"fleet_only,omitempty"`
+	// Declared, if not zero, makes it that many vehicles whose plates are not known. Prices are those of them all.
+	Declared int `json:"declared,omitempty"`
 	// Tariff is the number under which the tariff was published, or 0 for none.
 	Tariff int64   `json:"tariff,omitempty"`
 	Prices []Price `json:"prices,omitempty"`
 }
+
+// Units is how many units the interval stands for.
+func (i *Interval) Units() int64 { return int64(max(i.Declared, 1)) }
 
 // Price is one cover of one unit, for a year.
 type Price struct {

@@ -45,6 +45,9 @@ func (r *Result) UnmarshalProto(message string) error {
 		case 13:
 			r.Experience = new(Experience)
 			m.Check(r.Experience.UnmarshalProto(m.Text()))
+		case 14:
+			r.Remarks = new(Remarks)
+			m.Check(r.Remarks.unmarshalProto(m.Text()))
 		}
 	}
 	return m.Err()
@@ -155,6 +158,8 @@ func (i *Interval) unmarshalProto(message string) error {
 				i.Prices = make([]Price, 0, 1+m.Count(5))
 			}
 			m.Check(next(&i.Prices).unmarshalProto(m.Text()))
+		case 6:
+			i.Declared = int(m.Int())
 		}
 	}
 	return m.Err()

@@ -40,6 +40,10 @@ func (r *Result) AppendProto(b []byte) []byte {
 		b, start = wire.Begin(b, 13)
 		b = wire.End(r.Experience.AppendProto(b), start)
 	}
+	if r.Remarks != nil {
+		b, start = wire.Begin(b, 14)
+		b = wire.End(r.Remarks.appendProto(b), start)
+	}
 	return b
 }
 
@@ -94,7 +98,7 @@ func (i *Interval) appendProto(b []byte) []byte {
 		b = price.appendProto(wire.String(b, 1, price.Cover), 2)
 		b = wire.End(wire.String(b, 3, price.UnpricedReason), start)
 	}
-	return b
+	return wire.Int(b, 6, i.Declared)
 }
 
 func (a *Amounts) appendProto(b []byte, field int) []byte {

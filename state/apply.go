@@ -12,42 +12,50 @@ import (
 
 func (f *Folder) changeContract(p *Policy, old, added version) {
 	v, fleet := &f.view, p.Fleet()
-	for _, e := range [...]*schemas.Event{old.live(), added.live()} {
+	for _, e := range [...]*schemas.Event{old.Live(), added.Live()} {
 		if e != nil {
 			v.since, fleet = min(v.since, e.Effective), fleet || e.Fleet
 			v.history = v.history || e.Product != "" && f.ReadsHistory != nil && f.ReadsHistory(e.Product)
 		}
 	}
+	v.described = fleet && f.DescribesPlates
 	v.everything(fleet)
 	f.drawBefore()
-	event := added.live()
+	event := added.Live()
 	// The policy outlives the scratch memory that the event was decoded into.
 	if event != nil && p.Lasting() {
 		var err error
-		event, err = p.memory.decode(strings.Clone(added.encoded))
+		event, err = p.memory.decode(strings.Clone(added.Encoded))
 		v.check(err)
 	} else if event != nil {
 		event = p.memory.copyOf(event)
 	}
-	p.replace(old.live(), event)
+	p.replace(old.Live(), event)
+	f.readPlaces(p)
 }
 
 func (f *Folder) moveVehicle(old, added version) {
 	v := &f.view
-	v.vehicles = true
+	v.vehicles, v.described = true, f.DescribesPlates
+	listed := false
 	var touched [2]*plate
 	var vins [2]string
-	for i, e := range [...]*schemas.Event{old.live(), added.live()} {
-		if e != nil {
-			touched[i] = v.vehicle(e.Plate)
-			vins[i], v.since = touched[i].vin(), min(v.since, e.Effective)
+	for i, e := range [...]*schemas.Event{old.Live(), added.Live()} {
+		if e == nil {
+			continue
 		}
+		// Reference data has no date: it holds for all days.
+		if v.since = min(v.since, max(e.Effective, schemas.FirstDate)); e.Plate != "" {
+			touched[i] = v.vehicle(e.Plate)
+			vins[i] = touched[i].vin()
+		}
+		listed = listed || e.Type == schemas.TypeList
 	}
 	// A first pass finds the VINs that the plates end up with, as the picture
 	// from before must hold the vehicles that they join. A VIN holds for all days.
 	for i, p := range touched {
 		if p != nil && (old.Event != nil && old.VIN != "" || added.VIN != "") {
-			trial := plate{movements: slices.Clone(p.movements)}
+			trial := plate{movements: slices.Clone(p.movements), reference: p.reference}
 			trial.move(p.name, old, added)
 			if vin := trial.vin(); vin != vins[i] {
 				v.vin(vin)
@@ -55,8 +63,15 @@ func (f *Folder) moveVehicle(old, added version) {
 			}
 		}
 	}
+	if listed {
+		v.everything(true)
+	}
 	v.claimsOfPlates()
-	f.drawBefore()
+	if f.drawBefore(); listed {
+		v.fullLists().move("", old, added)
+		f.row = v.lists.appendProto(f.row[:0])
+		v.store.Put(listTable, "", f.row)
+	}
 	for i, p := range touched {
 		if p == nil || i == 1 && p == touched[0] {
 			continue
@@ -70,12 +85,18 @@ func (f *Folder) moveVehicle(old, added version) {
 	}
 }
 
-// move replaces a movement, as far as either version concerns this plate.
+// move replaces a movement or the reference data, as far as either version concerns this plate.
 func (p *plate) move(name string, old, added version) {
-	if e := old.live(); e != nil && e.Plate == name {
+	if added.Kind == schemas.KindRegistration {
+		if p.reference = added; added.Live() == nil {
+			p.reference = version{}
+		}
+		return
+	}
+	if e := old.Live(); e != nil && e.Plate == name {
 		p.movements = without(p.movements, e)
 	}
-	if e := added.live(); e != nil && e.Plate == name {
+	if e := added.Live(); e != nil && e.Plate == name {
 		p.movements = with(p.movements, added, compareDated)
 	}
 }
@@ -96,7 +117,7 @@ func (f *Folder) link(vin, plate string, member bool) {
 func (f *Folder) valueClaim(p *Policy, old, added version) {
 	v := &f.view
 	var touched [2]*claim
-	for i, e := range [...]*schemas.Event{old.live(), added.live()} {
+	for i, e := range [...]*schemas.Event{old.Live(), added.Live()} {
 		if e != nil {
 			touched[i] = v.claim(claimKey(e))
 			f.readAround(p, e)
@@ -106,32 +127,40 @@ func (f *Folder) valueClaim(p *Policy, old, added version) {
 			}
 		}
 	}
-	if v.history {
+	// The claims themselves are needed as they were, for the picture from before.
+	trail, regraded := f.relocate(p, touched, old, added)
+	if v.history || regraded {
 		v.vehicles = true
-		if p.everSingle() {
+		if regraded || p.everSingle() {
 			v.everything(p.Fleet())
 		} else {
 			v.claimsOfPlates()
 		}
 	}
 	f.drawBefore()
+	f.painter.trail = trail
 	for i, c := range touched {
 		if c == nil || i == 1 && c == touched[0] {
 			continue
 		}
 		plateBefore := c.plate()
-		if i == 0 {
-			c.valuations = without(c.valuations, old.Event)
-		}
-		if c == touched[1] {
-			c.valuations = with(c.valuations, added, compareValuations)
-		}
+		c.revalue(old, added)
 		f.row = c.appendProto(f.row[:0])
 		v.store.Put(claimTable, c.key, f.row)
 		if c.plate() != plateBefore {
 			f.attach(plateBefore, c.key, false)
 			f.attach(c.plate(), c.key, true)
 		}
+	}
+}
+
+// revalue replaces a valuation, as far as either version concerns this claim.
+func (c *claim) revalue(old, added version) {
+	if e := old.Live(); e != nil && c.holds(e) {
+		c.valuations = without(c.valuations, e)
+	}
+	if e := added.Live(); e != nil && c.holds(e) {
+		c.valuations = with(c.valuations, added, compareValuations)
 	}
 }
 
@@ -154,7 +183,7 @@ func (f *Folder) attach(plate, claimKey string, member bool) {
 }
 
 func without(versions []version, e *schemas.Event) []version {
-	return slices.DeleteFunc(versions, func(v version) bool { return v.EventID == e.EventID })
+	return slices.DeleteFunc(versions, func(v version) bool { return v.EventID == e.EventID && (v.Link == 0) == (e.Link == 0) })
 }
 
 func with(versions []version, added version, compare func(a, b *schemas.Event) int) []version {

@@ -2,6 +2,7 @@ package state
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/vigie-pricing/vigie/internal/wire"
 	"github.com/vigie-pricing/vigie/schemas"
@@ -16,8 +17,14 @@ type claim struct {
 // claimKey sorts as (claim id, cover) does: neither may hold a control character.
 func claimKey(e *schemas.Event) string { return e.ClaimID + "\x00" + e.Cover }
 
+func (c *claim) holds(e *schemas.Event) bool {
+	id, cover, _ := strings.Cut(c.key, "\x00")
+	return id == e.ClaimID && cover == e.Cover
+}
+
 func compareValuations(a, b *schemas.Event) int {
-	return cmp.Or(cmp.Compare(a.Valued, b.Valued), cmp.Compare(a.RecordedAt, b.RecordedAt), cmp.Compare(a.EventID, b.EventID))
+	return cmp.Or(cmp.Compare(a.Valued, b.Valued), cmp.Compare(a.RecordedAt, b.RecordedAt), cmp.Compare(a.EventID, b.EventID),
+		cmp.Compare(min(b.Link, 1), min(a.Link, 1)))
 }
 
 // current is nil for a claim with no valuation.
@@ -50,7 +57,7 @@ func (c *claim) decode(memory *arena, key, row string) error {
 		if r.Field == 2 {
 			e, err := memory.decode(r.Text())
 			r.Check(err)
-			c.valuations = append(c.valuations, version{e, r.Text()})
+			c.valuations = append(c.valuations, version{Event: e, Encoded: r.Text()})
 		}
 	}
 	if err := r.Err(); err != nil {
@@ -64,7 +71,7 @@ func (c *claim) appendProto(b []byte) []byte {
 		b = wire.Int(b, 1, current.Occurred)
 	}
 	for _, valuation := range c.valuations {
-		b = wire.String(b, 2, valuation.encoded)
+		b = wire.String(b, 2, valuation.Encoded)
 	}
 	return b
 }

@@ -19,6 +19,10 @@ type Policy struct {
 	products []string
 	// fleetEvents counts the events with rates.
 	fleetEvents int
+	// declaringEvents counts those with declared counts.
+	declaringEvents int
+	// places is nil until a tariff asks where claims happened.
+	places *placeLog
 	// memory is nil for a lasting policy.
 	memory *arena
 	// visitRow is loadRow, bound once as each binding allocates. It fills loaded.
@@ -36,6 +40,8 @@ type terms struct {
 	schemas.Profile
 	// covers are in order, so the policy's own come before its rates.
 	covers           []schemas.Cover
+	declared         []schemas.Declared
+	adjustment       schemas.Adjustment
 	cancelled, fleet bool
 }
 
@@ -50,7 +56,10 @@ func (p *Policy) Lasting() bool { return p.memory == nil }
 
 // Clone is a copy to try events on, with another store. It lives as long as p.
 func (p *Policy) Clone() *Policy {
-	return &Policy{steps: slices.Clone(p.steps), firstIssue: p.firstIssue, products: slices.Clone(p.products), fleetEvents: p.fleetEvents}
+	return &Policy{
+		steps: slices.Clone(p.steps), firstIssue: p.firstIssue, products: slices.Clone(p.products),
+		fleetEvents: p.fleetEvents, declaringEvents: p.declaringEvents, places: p.places,
+	}
 }
 
 // Issued reports whether an issue stands.
@@ -97,6 +106,7 @@ func compareDated(a, b *schemas.Event) int {
 
 func (p *Policy) load(store Store, memory *arena) error {
 	p.steps, p.products, p.firstIssue, p.fleetEvents, p.memory = p.steps[:0], p.products[:0], 0, 0, memory
+	p.declaringEvents, p.places = 0, nil
 	if p.loaded = p.loaded[:0]; p.visitRow == nil {
 		p.visitRow = p.loadRow
 	}
@@ -119,7 +129,7 @@ func (p *Policy) loadRow(key, row string) error {
 		row = strings.Clone(row) // or it would keep the store's memory alive
 	}
 	id, err := decodeIdentity(nil, p.memory, contractTable, key, row)
-	if e := id.standing.live(); e != nil && err == nil {
+	if e := id.Standing.Live(); e != nil && err == nil {
 		p.loaded = append(p.loaded, e)
 		p.countFleet(e, 1)
 	}
@@ -129,6 +139,9 @@ func (p *Policy) loadRow(key, row string) error {
 func (p *Policy) countFleet(e *schemas.Event, by int) {
 	if e.Fleet {
 		p.fleetEvents += by
+	}
+	if len(e.Declared) > 0 {
+		p.declaringEvents += by
 	}
 }
 
@@ -197,7 +210,8 @@ func (p *Policy) apply(t *terms, e *schemas.Event) {
 		t.cancelled = false
 	default:
 	}
-	t.fleet = t.fleet || e.Fleet
+	t.fleet, t.adjustment = t.fleet || e.Fleet, cmp.Or(e.Adjustment, t.adjustment)
+	t.declared = schemas.PatchDeclared(t.declared, e.Declared)
 	t.Attributes = p.memory.patchAttributes(t.Attributes, e.Attributes)
 	t.covers = p.memory.patchCovers(t.covers, e.Covers)
 }

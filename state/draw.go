@@ -17,24 +17,41 @@ type painter struct {
 	byVIN      map[string]*vehicle
 	ownHistory []*schemas.Event
 	spans      []Span
+	trail      Trail
+	// firsts are those of the whole fleet, and ownFirsts of the vehicles in view.
+	firsts, ownFirsts firsts
 
 	vehicleMemory slab[vehicle]
 	spanMemory    slab[Span]
 	eventLists    slab[*schemas.Event]
+	periodLists   slab[schemas.Period]
 }
 
 func (p *painter) reset(policy *Policy, v *view) {
-	p.policy, p.view = policy, v
+	p.policy, p.view, p.trail, p.firsts, p.ownFirsts = policy, v, Trail{}, nil, nil
+	p.periodLists.reset()
 	p.vehicleMemory.reset()
 	p.spanMemory.reset()
 	p.eventLists.reset()
 }
 
 func (p *painter) draw(picture *Picture) {
-	v := p.view
-	picture.Issued = p.policy.Issued()
+	if p.prepare(); p.policy.declaringEvents > 0 && p.view.vehicles {
+		p.findFirsts()
+	}
+	p.paint(picture)
+}
+
+func (p *painter) prepare() {
 	p.groupPlates()
 	p.gatherHistory()
+}
+
+func (p *painter) paint(picture *Picture) {
+	v := p.view
+	if picture.Issued = p.policy.Issued(); v.described {
+		p.describe(picture)
+	}
 	if v.own {
 		p.policy.inForceWithin(always, v.since, func(run schemas.Period, t *terms) {
 			p.spans = append(p.spans, p.ownSpan(run, t))
@@ -42,6 +59,7 @@ func (p *painter) draw(picture *Picture) {
 		p.endUnit(picture, "")
 	}
 	if v.vehicles {
+		p.drawDeclared(picture)
 		for _, car := range p.vehicles {
 			p.drawVehicle(car)
 			p.endUnit(picture, car.plates[0].name)
@@ -81,7 +99,7 @@ func (p *painter) groupPlates() {
 		car.plates, plate.vehicle = append(car.plates, plate), car
 	}
 	for _, car := range p.vehicles {
-		car.fold(p.view.memory)
+		car.fold(p.view.fullLists().movements, p.view.memory)
 	}
 }
 
@@ -109,7 +127,7 @@ func (p *painter) gatherHistory() {
 // ownRisk is the policy as a unit. A fleet has no history of its own: one claim
 // would then reprice on the strength of every other.
 func (p *painter) ownRisk(t *terms) (Risk, []schemas.Cover) {
-	risk := Risk{Profile: t.Profile, Since: t.Inception}
+	risk := Risk{Profile: t.Profile, Since: t.Inception, Trail: p.trailUnder(t)}
 	if !t.fleet {
 		risk.History = p.ownHistory
 	}
@@ -121,12 +139,18 @@ func (p *painter) ownSpan(run schemas.Period, t *terms) Span {
 	return Span{Period: run, Risk: risk, Covers: covers, FleetOnly: t.fleet && len(covers) == 0}
 }
 
+func (p *painter) vehicleRisk(car *vehicle, s *stay, t *terms) (Risk, []schemas.Cover) {
+	risk, covers := car.risk(s, t, p.view.memory)
+	risk.Trail = p.trailUnder(t)
+	return risk, covers
+}
+
 func (p *painter) drawVehicle(car *vehicle) {
 	for i := range car.stays {
 		s := &car.stays[i]
 		p.policy.inForceWithin(s.Period, p.view.since, func(run schemas.Period, t *terms) {
 			if t.fleet {
-				risk, covers := car.risk(s, t, p.view.memory)
+				risk, covers := p.vehicleRisk(car, s, t)
 				p.spans = append(p.spans, Span{Period: run, Risk: risk, Covers: covers})
 			}
 		})
@@ -153,7 +177,7 @@ func (p *painter) place(c *claim) Claim {
 		if t.fleet && current.Plate != "" {
 			car := p.vehicleOf(current.Plate)
 			if s := car.stayOn(current.Occurred); s != nil {
-				placed.Risk, covers = car.risk(s, t, p.view.memory)
+				placed.Risk, covers = p.vehicleRisk(car, s, t)
 			} else {
 				placed.Standing = schemas.VehicleNotOnRisk
 			}

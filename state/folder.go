@@ -13,6 +13,10 @@ type Folder struct {
 	// ReadsHistory says whether a product's prices depend on past claims, so
 	// that a claim may change its unit. Nil means never.
 	ReadsHistory func(product string) bool
+	// Places may be nil, if no price depends on where claims happen.
+	Places PlaceReader
+	// DescribesPlates fills in [Picture.Plates].
+	DescribesPlates bool
 
 	// opened is the last policy opened, unless it was lasting; it lives in contract.
 	opened            Policy
@@ -45,7 +49,7 @@ func (f *Folder) Picture(p *Policy, store Store, since schemas.Date) (*Picture, 
 		return nil, f.view.err
 	}
 	f.painter.draw(&f.change.After)
-	return &f.change.After, nil
+	return &f.change.After, f.view.err
 }
 
 // SpanOn is the policy itself on a day, without its vehicles, or nil if it is
@@ -66,7 +70,7 @@ func (f *Folder) SpanOn(p *Policy, store Store, day schemas.Date) (*Span, error)
 	p.inForceWithin(schemas.Period{From: day, To: day + 1}, day, func(run schemas.Period, t *terms) {
 		*span = f.painter.ownSpan(run, t)
 	})
-	return span, nil
+	return span, f.view.err
 }
 
 // Apply folds in an event, given in the canonical encoding of
@@ -77,26 +81,34 @@ func (f *Folder) Apply(p *Policy, store Store, encoded string) (*Change, error) 
 	if err != nil {
 		return nil, fmt.Errorf("decoding an event: %w", err)
 	}
-	added := version{event, encoded}
+	added := version{Event: event, Encoded: encoded}
 	old, stands, err := f.admit(store, added)
 	if f.change.Event = event; err != nil || !stands {
 		return &f.change, err
 	}
-	if f.change.Replaced = old.Event; old.live() == nil && added.live() == nil {
+	if f.change.Replaced = old.Event; old.Live() == nil && added.Live() == nil {
 		return &f.change, nil
 	}
 	switch event.Kind {
 	case schemas.KindContract:
 		f.changeContract(p, old, added)
-	case schemas.KindVehicle:
+	case schemas.KindVehicle, schemas.KindRegistration:
 		f.moveVehicle(old, added)
 	case schemas.KindClaim:
 		f.valueClaim(p, old, added)
+	default:
+		return &f.change, nil
+	}
+	if f.view.err == nil {
+		f.painter.prepare()
+		if p.declaringEvents > 0 && event.Kind != schemas.KindClaim {
+			f.keepFirsts(p)
+		}
+		f.painter.paint(&f.change.After)
 	}
 	if f.view.err != nil {
 		return nil, f.view.err
 	}
-	f.painter.draw(&f.change.After)
 	return &f.change, nil
 }
 
@@ -104,14 +116,15 @@ func (f *Folder) begin(p *Policy, store Store) {
 	f.scratch.reset()
 	f.view.reset(store, &f.scratch, f.ReadsHistory != nil && slices.ContainsFunc(p.products, f.ReadsHistory))
 	f.painter.reset(p, &f.view)
+	f.readPlaces(p)
 	f.change = Change{Before: f.change.Before.emptied(), After: f.change.After.emptied()}
 }
 
 func (p Picture) emptied() Picture {
-	if cap(p.Units)+cap(p.Claims) > keptChunkItems {
+	if cap(p.Units)+cap(p.Claims)+cap(p.Plates) > keptChunkItems {
 		return Picture{}
 	}
-	return Picture{Units: p.Units[:0], Claims: p.Claims[:0]}
+	return Picture{Units: p.Units[:0], Claims: p.Claims[:0], Plates: p.Plates[:0]}
 }
 
 func (f *Folder) drawBefore() {

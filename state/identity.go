@@ -1,92 +1,48 @@
 package state
 
 import (
-	"bytes"
 	"fmt"
 
+	"github.com/vigie-pricing/vigie/internal/identity"
 	"github.com/vigie-pricing/vigie/internal/wire"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
-// version is an event with its canonical encoding. The zero value is none.
-type version struct {
-	*schemas.Event
-	encoded string
-}
+type version = identity.Version
 
-// live is the event, or nil for none or a void.
-func (v version) live() *schemas.Event {
-	if v.Event == nil || v.Type == schemas.TypeVoid {
-		return nil
+// appendIdentity writes an event that a plate or claim row holds as just the key of that row.
+func appendIdentity(b []byte, id identity.Identity) []byte {
+	e := id.Standing.Live()
+	if e == nil || e.Plate == "" && e.Kind != schemas.KindClaim {
+		return wire.String(wire.String(b, 1, id.Standing.Encoded), 2, id.Rival.Encoded)
 	}
-	return v.Event
-}
-
-// beats settles a tie on the recording time.
-func (v version) beats(other version) bool {
-	if other.Event == nil {
-		return true
-	}
-	if void := v.Type == schemas.TypeVoid; void != (other.Type == schemas.TypeVoid) {
-		return void
-	}
-	// As JSON, so that anyone can tell which will win.
-	return bytes.Compare(v.AppendJSON(nil), other.AppendJSON(nil)) > 0
-}
-
-// identity is what is remembered of an event: the version that stands and, in a
-// conflict, the best of the others. Both depend only on the set of versions seen.
-type identity struct{ standing, rival version }
-
-// admit is the identity once it has seen a version.
-func (id identity) admit(v version) identity {
-	switch {
-	case id.standing.Event == nil || v.RecordedAt > id.standing.RecordedAt:
-		return identity{standing: v}
-	case v.RecordedAt < id.standing.RecordedAt || v.encoded == id.standing.encoded:
-		return id
-	case v.beats(id.standing):
-		return identity{standing: v, rival: id.standing}
-	case v.beats(id.rival):
-		return identity{standing: id.standing, rival: v}
-	}
-	return id
-}
-
-// appendProto writes a movement or valuation as just the key of the plate or
-// claim row that holds it.
-func (id identity) appendProto(b []byte) []byte {
-	e := id.standing.live()
-	if e == nil || e.Kind == schemas.KindContract {
-		return wire.String(wire.String(b, 1, id.standing.encoded), 2, id.rival.encoded)
-	}
-	if b = wire.String(b, 2, id.rival.encoded); e.Kind == schemas.KindVehicle {
+	if b = wire.String(b, 2, id.Rival.Encoded); e.Kind != schemas.KindClaim {
 		return wire.String(b, 3, e.Plate)
 	}
 	return wire.String(b, 3, claimKey(e))
 }
 
-func decodeIdentity(store Store, memory *arena, table byte, eventID, row string) (id identity, err error) {
+func decodeIdentity(store Store, memory *arena, table byte, eventID, row string) (id identity.Identity, err error) {
 	r := wire.Read(row)
 	for r.Next() && err == nil {
 		switch r.Field {
 		case 1:
-			id.standing.encoded = r.Text()
+			id.Standing.Encoded = r.Text()
 		case 2:
-			id.rival.encoded = r.Text()
-			id.rival.Event, err = memory.decode(r.Text())
+			id.Rival.Encoded = r.Text()
+			id.Rival.Event, err = memory.decode(r.Text())
 			r.Check(err)
 		case 3:
-			if id.standing.encoded, err = findVersion(store, table, r.Text(), eventID); err != nil {
+			if id.Standing.Encoded, err = findVersion(store, table, r.Text(), eventID); err != nil {
 				return id, err
 			}
 		}
 	}
-	if id.standing.encoded != "" {
-		id.standing.Event, err = memory.decode(id.standing.encoded)
+	if id.Standing.Encoded != "" {
+		id.Standing.Event, err = memory.decode(id.Standing.Encoded)
 		r.Check(err)
 	}
-	if r.Err() != nil || row != "" && id.standing.Event == nil {
+	if r.Err() != nil || row != "" && id.Standing.Event == nil {
 		return id, corrupt(table, eventID, wire.ErrMalformed)
 	}
 	return id, nil
@@ -96,13 +52,16 @@ func decodeIdentity(store Store, memory *arena, table byte, eventID, row string)
 func findVersion(store Store, identityTable byte, key, eventID string) (string, error) {
 	const eventIDField = 4
 	table, eventsField := byte(plateTable), 1
-	if identityTable == valuationTable {
+	switch identityTable {
+	case valuationTable, linkedValuationTable:
 		table, eventsField = claimTable, 2
+	case registrationTable:
+		eventsField = 3
 	}
 	row, err := store.Get(table, key)
 	for r := wire.Read(row); r.Next(); {
 		for event := wire.Read(r.Text()); r.Field == eventsField && event.Next() && event.Field <= eventIDField; {
-			if event.Field == eventIDField && event.Text() == eventID {
+			if event.Field == eventIDField && event.Text() == eventID && (table != claimTable || isLinked(r.Text()) == (identityTable == linkedValuationTable)) {
 				return r.Text(), nil
 			}
 		}
@@ -110,19 +69,37 @@ func findVersion(store Store, identityTable byte, key, eventID string) (string, 
 	return "", err
 }
 
+func isLinked(event string) bool {
+	const linkField = 27
+	for r := wire.Read(event); r.Next(); {
+		if r.Field == linkField {
+			return true
+		}
+	}
+	return false
+}
+
+// identityTables are by kind, and then that of the claims that named no policy.
 var identityTables = [...]byte{
 	schemas.KindContract: contractTable,
 	schemas.KindVehicle:  movementTable,
 	schemas.KindClaim:    valuationTable,
+
+	schemas.KindRegistration:  registrationTable,
+	schemas.KindCatalogue:     catalogueTable,
+	schemas.KindCatalogue + 1: linkedValuationTable,
 }
 
 // admit records a version under its identity, and reports whether it now stands
 // in place of another, or of none.
 func (f *Folder) admit(store Store, v version) (replaced version, stands bool, err error) {
-	if v.Kind < schemas.KindContract || v.Kind > schemas.KindClaim {
+	if v.Kind < schemas.KindContract || v.Kind > schemas.KindCatalogue {
 		return version{}, false, fmt.Errorf("an event of unknown kind %s was %w", v.Kind, schemas.ErrNewerFormat)
 	}
 	table := identityTables[v.Kind]
+	if v.Link != 0 && table == valuationTable {
+		table = linkedValuationTable
+	}
 	row, err := store.Get(table, v.EventID)
 	if err != nil {
 		return version{}, false, err
@@ -131,29 +108,31 @@ func (f *Folder) admit(store Store, v version) (replaced version, stands bool, e
 	if err != nil {
 		return version{}, false, err
 	}
-	after := before.admit(v)
+	after := before.Admit(v)
 	if after == before {
 		return version{}, false, nil
 	}
-	f.row = after.appendProto(f.row[:0])
+	f.row = appendIdentity(f.row[:0], after)
 	store.Put(table, v.EventID, f.row)
-	if before.rival.Event != nil || after.rival.Event != nil {
+	if before.Rival.Event != nil || after.Rival.Event != nil {
 		f.change.Conflict = &schemas.Conflict{Kind: v.Kind, EventID: v.EventID}
-		if after.rival.Event != nil {
-			f.change.Conflict.Kept, f.change.Conflict.Dropped = after.standing.Event, after.rival.Event
+		if after.Rival.Event != nil {
+			f.change.Conflict.Kept, f.change.Conflict.Dropped = after.Standing.Event, after.Rival.Event
 		}
 	}
-	return before.standing, after.standing != before.standing, nil
+	return before.Standing, after.Standing != before.Standing, nil
 }
 
 // Events are the standing versions of all of a policy's events, voids too, by
-// kind and event id.
+// kind and event id. What was once linked to it, and is no longer, is left out.
 func Events(store Store) ([]*schemas.Event, error) {
 	var events []*schemas.Event
 	for _, table := range identityTables[schemas.KindContract:] {
 		err := store.Scan(table, func(key, row string) error {
 			id, err := decodeIdentity(store, nil, table, key, row)
-			events = append(events, id.standing.Event)
+			if err == nil && (id.Standing.Link == 0 || id.Standing.Live() != nil) {
+				events = append(events, id.Standing.Event)
+			}
 			return err
 		})
 		if err != nil {

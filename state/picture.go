@@ -20,10 +20,25 @@ type Picture struct {
 	// Units are in order of key, and Claims in order of claim id and cover.
 	Units  []Unit
 	Claims []Claim
+	// Plates are in order of name, and only those that the event bears on. See [Folder.DescribesPlates].
+	Plates []Plate
+}
+
+// Plate is a plate over all days. The one with no name holds the contract's remarks.
+type Plate struct {
+	Name string
+	// Moved is false of a plate that has no movement.
+	Moved bool
+	// VIN and Model are the last that its movements state. Model is the attributes that the catalogue is searched by.
+	VIN   string
+	Model schemas.Attributes
+	// OnRisk are the days on which its vehicle is on risk, under any plate.
+	OnRisk  []schemas.Period
+	Remarks []schemas.Remark
 }
 
 // Unit is the policy itself, under an empty key, or a vehicle, under the least
-// of its plates.
+// of its plates. The key of declared vehicles starts with a space, which no plate does.
 type Unit struct {
 	Key string
 	// Spans are the days in force, in order.
@@ -37,6 +52,8 @@ type Span struct {
 	Covers []schemas.Cover
 	// FleetOnly marks a fleet that holds no cover itself, and so is no unit.
 	FleetOnly bool
+	// Declared, if not zero, is how many vehicles the span stands for. Covers are those of one.
+	Declared int
 }
 
 // Risk is what a tariff may ask about a unit.
@@ -47,6 +64,8 @@ type Risk struct {
 	// History is the current valuation of each of the unit's claims. It is filled
 	// in only where [Folder.ReadsHistory] asks for it.
 	History []*schemas.Event
+	// Trail is where the whole policy's claims happened. It is filled in only where [Folder.Places] asks for it.
+	Trail Trail
 }
 
 // Claim is one claim on one cover, placed on the unit that it fell on.

@@ -30,8 +30,14 @@ const (
 	contractTable  = 'c'
 	movementTable  = 'm'
 	valuationTable = 'v'
+	// The same, for what the linker sends.
+	linkedValuationTable = 'w'
+	registrationTable    = 'g'
+	catalogueTable       = 'a'
 
 	plateTable = 'p' // by plate, its movements and claims
 	vinTable   = 'n' // by VIN, its plates
 	claimTable = 'k' // by claim id and cover, its valuations
+	listTable  = 'l' // in one row, the events that close a full list
+	firstTable = 'f' // in one row, the first vehicles of each declared category
 )

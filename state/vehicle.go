@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/vigie-pricing/vigie/internal/vehicles"
 	"github.com/vigie-pricing/vigie/internal/wire"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -14,8 +15,12 @@ type plate struct {
 	movements []version
 	// claims are the keys of the claims whose current valuation names this plate.
 	claims []string
-	// vehicle is set while a picture is drawn.
-	vehicle *vehicle
+	// reference is what the linker has found of it, if anything.
+	reference version
+	// These are set while a picture is drawn. onRisk runs from its first entry to its last exit.
+	vehicle    *vehicle
+	onRisk     schemas.Period
+	strayExits []*schemas.Event
 }
 
 func (p *plate) decode(memory *arena, name, row string) error {
@@ -26,9 +31,13 @@ func (p *plate) decode(memory *arena, name, row string) error {
 		case 1:
 			e, err := memory.decode(r.Text())
 			r.Check(err)
-			p.movements = append(p.movements, version{e, r.Text()})
+			p.movements = append(p.movements, version{Event: e, Encoded: r.Text()})
 		case 2:
 			p.claims = append(p.claims, r.Text())
+		case 3:
+			e, err := memory.decode(r.Text())
+			r.Check(err)
+			p.reference = version{Event: e, Encoded: r.Text()}
 		}
 	}
 	if err := r.Err(); err != nil {
@@ -39,9 +48,9 @@ func (p *plate) decode(memory *arena, name, row string) error {
 
 func (p *plate) appendProto(b []byte) []byte {
 	for _, movement := range p.movements {
-		b = wire.String(b, 1, movement.encoded)
+		b = wire.String(b, 1, movement.Encoded)
 	}
-	return appendStrings(b, 2, p.claims)
+	return wire.String(appendStrings(b, 2, p.claims), 3, p.reference.Encoded)
 }
 
 func appendStrings(b []byte, field int, list []string) []byte {
@@ -51,51 +60,21 @@ func appendStrings(b []byte, field int, list []string) []byte {
 	return b
 }
 
-// vin is the last VIN that the plate's movements state.
+// vin is the one that the movements state, or else that of the registration.
 func (p *plate) vin() string {
+	if stated := p.statedVIN(); stated != "" || p.reference.Event == nil {
+		return stated
+	}
+	return p.reference.VIN
+}
+
+func (p *plate) statedVIN() string {
 	for _, movement := range slices.Backward(p.movements) {
 		if movement.VIN != "" {
 			return movement.VIN
 		}
 	}
 	return ""
-}
-
-// stay is a run of days on risk under one plate, with the same attributes.
-type stay struct {
-	schemas.Period
-	attributes schemas.Attributes
-	entry      *schemas.Event
-}
-
-func (p *plate) appendStays(stays []stay, memory *arena) []stay {
-	var current stay // on risk while it has an entry
-	for rest := p.movements; len(rest) > 0; {
-		day, recordedAt := rest[0].Effective, rest[0].RecordedAt
-		if current.To = day; current.entry != nil && current.Days() > 0 {
-			stays = append(stays, current)
-		}
-		current.From = day
-		var entry, exit *schemas.Event
-		for ; len(rest) > 0 && rest[0].Effective == day && rest[0].RecordedAt == recordedAt; rest = rest[1:] {
-			current.attributes = memory.patchAttributes(current.attributes, rest[0].Attributes)
-			switch rest[0].Type {
-			case schemas.TypeEnter:
-				entry = rest[0].Event
-			case schemas.TypeExit:
-				exit = rest[0].Event
-			default:
-			}
-		}
-		// An entry and an exit recorded together say nothing of which came first.
-		if (entry == nil) != (exit == nil) {
-			current.entry = entry
-		}
-	}
-	if current.To = schemas.LastDate; current.entry != nil {
-		stays = append(stays, current)
-	}
-	return stays
 }
 
 // vehicle is the plates that share a VIN, or one plate that has none.
@@ -105,10 +84,10 @@ type vehicle struct {
 	history []*schemas.Event
 }
 
-func (v *vehicle) fold(memory *arena) {
+func (v *vehicle) fold(lists []version, memory *arena) {
 	v.stays = v.stays[:0]
 	for _, p := range v.plates {
-		v.stays = p.appendStays(v.stays, memory)
+		v.stays = p.appendStays(v.stays, lists, memory)
 	}
 	if len(v.plates) > 1 {
 		v.stays = lastEntered(v.stays)
@@ -154,8 +133,26 @@ func (v *vehicle) risk(s *stay, t *terms, memory *arena) (Risk, []schemas.Cover)
 	risk := Risk{Profile: t.Profile, Since: v.stays[0].From, History: v.history}
 	risk.Plate = s.entry.Plate
 	risk.Attributes = memory.patchAttributes(t.Attributes, s.attributes)
-	if category := risk.Attributes.Get("category"); category != "" {
-		return risk, t.coversOf(category)
+	category, derived := s.category(t)
+	if category == "" {
+		return risk, nil
+	} else if derived {
+		risk.Attributes = memory.patchAttributes(risk.Attributes, schemas.Attributes{{Name: "category", Value: category}})
 	}
-	return risk, nil
+	return risk, t.coversOf(category)
+}
+
+// category is the vehicle's own, else that of its genre, else the policy's.
+func (s *stay) category(t *terms) (name string, derived bool) {
+	if name = s.attributes.Get("category"); name != "" {
+		return name, false
+	}
+	ofGenre := vehicles.CategoryOf(s.attributes.Get("genre"), s.attributes.Get("max_weight_kg"))
+	switch {
+	case ofGenre.Name == "":
+		return t.Attributes.Get("category"), false
+	case len(t.coversOf(ofGenre.Name)) == 0 && len(t.coversOf(ofGenre.Number)) > 0:
+		return ofGenre.Number, true
+	}
+	return ofGenre.Name, true
 }

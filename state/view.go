@@ -21,6 +21,11 @@ type view struct {
 	history bool
 	// own and vehicles say which units to picture.
 	own, vehicles bool
+	// wholeFleet says that every plate has been read, and described that the event may change their descriptions.
+	wholeFleet, described bool
+	// lists are the events that close a full list. See fullLists.
+	lists     plate
+	listsRead bool
 	// plates hold every plate of each vehicle read; both lists are in key order.
 	plates []*plate
 	claims []*claim
@@ -35,6 +40,7 @@ func (v *view) reset(store Store, memory *arena, history bool) {
 	v.plateMemory.reset()
 	v.claimMemory.reset()
 	v.store, v.memory, v.err, v.since, v.history, v.own, v.vehicles = store, memory, nil, schemas.LastDate, history, false, false
+	v.wholeFleet, v.described, v.listsRead = false, false, false
 	if v.plates, v.claims = v.plates[:0], v.claims[:0]; v.visitClaim == nil {
 		v.visitClaim = v.addClaimIfRecent
 	}
@@ -71,6 +77,14 @@ func (v *view) addPlate(name, row string) *plate {
 		v.check(v.plates[at].decode(v.memory, name, row))
 	}
 	return v.plates[at]
+}
+
+func (v *view) fullLists() *plate {
+	if !v.listsRead {
+		v.listsRead = true
+		v.check(v.lists.decode(v.memory, "", v.get(listTable, "")))
+	}
+	return &v.lists
 }
 
 // platesOf are the plates that have a VIN.
@@ -141,7 +155,7 @@ func (v *view) claimsOfPlates() {
 
 // everything reads all claims and, for a fleet, all vehicles.
 func (v *view) everything(fleet bool) {
-	v.own, v.vehicles = true, fleet
+	v.own, v.vehicles, v.wholeFleet = true, fleet, fleet
 	if fleet {
 		v.check(v.store.Scan(plateTable, func(name, row string) error {
 			v.addPlate(name, row)

@@ -17,6 +17,14 @@ func (s *Stage[P]) checkpoint(tasks []*task[P]) error {
 	if len(tasks) == 0 {
 		return nil
 	}
+	for _, t := range tasks {
+		if t.heldBack != nil {
+			select {
+			case <-t.heldBack:
+			case <-s.alive.Done():
+			}
+		}
+	}
 	if err := s.client.Flush(s.alive); err != nil || s.alive.Err() != nil {
 		return cmp.Or(context.Cause(s.alive), err)
 	}

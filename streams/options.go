@@ -16,7 +16,7 @@ type Options struct {
 	Kafka []kgo.Opt
 	// Group is the consumer group.
 	Group string
-	// Input and Output are topics with the same number of partitions.
+	// Input and Output are topics with the same number of partitions, unless the processor names those that it emits to.
 	Input, Output string
 	// Dir is Pebble's folder. One stage at a time may use it.
 	Dir string

@@ -63,7 +63,11 @@ const (
 )
 
 // Emit copies a record for the output topic. An empty key is none.
-func (p *Partition) Emit(key string, value []byte) {
+func (p *Partition) Emit(key string, value []byte) { p.EmitTo(p.output, p.ID(), key, value) }
+
+// EmitTo is [Partition.Emit] for any partition of any topic. What [Processor.EndBatch] emits is
+// held back until Kafka has the records so far for other topics, so a marker can vouch for them.
+func (p *Partition) EmitTo(topic string, partition int32, key string, value []byte) {
 	if len(p.records) == 0 {
 		p.records = make([]kgo.Record, recordsPerChunk)
 	}
@@ -72,7 +76,7 @@ func (p *Partition) Emit(key string, value []byte) {
 	}
 	data := append(append(p.bytes, key...), value...)
 	record := &p.records[0]
-	record.Topic, record.Partition, record.Value = p.output, p.ID(), data[len(key):]
+	record.Topic, record.Partition, record.Value = topic, partition, data[len(key):]
 	if key != "" {
 		record.Key = data[:len(key)]
 	}

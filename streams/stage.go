@@ -116,7 +116,16 @@ func (s *Stage[P]) step(fetches kgo.Fetches) (busy bool, err error) {
 		batches[p.Partition] = append(batches[p.Partition], p.Records...)
 	})
 	tasks, sent := s.owned(), s.sent
-	send := func(record *kgo.Record) { s.client.Produce(s.alive, record, sent) }
+	send := func(record *kgo.Record, pending *sync.WaitGroup) {
+		if pending != nil {
+			s.client.Produce(s.alive, record, func(record *kgo.Record, err error) {
+				defer pending.Done()
+				s.sent(record, err)
+			})
+		} else if s.alive.Err() == nil { // after a failure, a marker would vouch for what is lost
+			s.client.Produce(s.alive, record, sent)
+		}
+	}
 	err = inParallel(tasks, func(t *task[P]) error {
 		if records := batches[t.ID()]; len(records) > 0 || t.canAdvance() {
 			return t.work(records, send)

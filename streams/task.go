@@ -1,6 +1,7 @@
 package streams
 
 import (
+	"cmp"
 	"fmt"
 	"runtime"
 	"sync"
@@ -23,13 +24,21 @@ type task[P Processor] struct {
 	mu      sync.Mutex
 	viewers atomic.Int32
 	closed  bool
+
+	// aside counts the batch's records for other topics that Kafka does not have yet; it is nil if there was none.
+	aside *sync.WaitGroup
+	// heldBack is closed once the last batch's end has been sent. It is nil if that was not held back.
+	heldBack chan struct{}
 }
+
+// sender produces a record. It calls Done on pending, if not nil, once Kafka has it or the stage has failed.
+type sender func(record *kgo.Record, pending *sync.WaitGroup)
 
 // recordsPerLock keeps a viewer's wait to a fraction of a millisecond.
 const recordsPerLock = 32
 
 // work processes a batch, then does a step of background work if there is any.
-func (t *task[P]) work(records []*kgo.Record, send func(*kgo.Record)) error {
+func (t *task[P]) work(records []*kgo.Record, send sender) error {
 	for len(records) > 0 {
 		err := t.locked(send, func() error {
 			t.cache.keys.warm(records[:min(len(records), recordsPerLock)])
@@ -55,7 +64,39 @@ func (t *task[P]) work(records []*kgo.Record, send func(*kgo.Record)) error {
 		}
 	}
 	t.restored.Store(t.next >= t.end)
-	return t.locked(send, t.processor.EndBatch)
+	return t.endBatch(send)
+}
+
+// endBatch lets the next batch start while its own records wait for those set aside.
+func (t *task[P]) endBatch(send sender) error {
+	select {
+	case <-t.heldBack:
+		t.heldBack = nil
+	default:
+	}
+	if t.aside == nil && t.heldBack == nil {
+		return t.locked(send, t.processor.EndBatch)
+	}
+	var held []*kgo.Record
+	aside, earlier, done := cmp.Or(t.aside, new(sync.WaitGroup)), t.heldBack, make(chan struct{})
+	err := t.locked(func(record *kgo.Record, pending *sync.WaitGroup) {
+		if pending != nil {
+			send(record, pending)
+		} else {
+			held = append(held, record)
+		}
+	}, t.processor.EndBatch)
+	t.aside, t.heldBack = nil, done
+	go func() {
+		defer close(done)
+		if aside.Wait(); earlier != nil {
+			<-earlier
+		}
+		for _, record := range held {
+			send(record, nil)
+		}
+	}()
+	return err
 }
 
 // backgroundSlice is how long background work may hold up new records.
@@ -63,7 +104,7 @@ const backgroundSlice = 20 * time.Millisecond
 
 // locked runs a step, and sends its output once the lock is free: sending
 // blocks while Kafka is slow.
-func (t *task[P]) locked(send func(*kgo.Record), step func() error) error {
+func (t *task[P]) locked(send sender, step func() error) error {
 	t.mu.Lock()
 	err := step()
 	t.closed = t.closed || err != nil
@@ -74,8 +115,14 @@ func (t *task[P]) locked(send func(*kgo.Record), step func() error) error {
 	if err == nil && len(t.outbox) > 0 {
 		now := time.Now()
 		for _, record := range t.outbox {
-			record.Timestamp = now
-			send(record)
+			if record.Timestamp = now; record.Topic == t.output {
+				send(record, nil)
+				continue
+			} else if t.aside == nil {
+				t.aside = new(sync.WaitGroup)
+			}
+			t.aside.Add(1)
+			send(record, t.aside)
 		}
 	}
 	clear(t.outbox)

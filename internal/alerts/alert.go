@@ -57,11 +57,12 @@ type Action struct {
 
 // MainPolicy is one policy's part in a segment, from the onset to the day raised.
 type MainPolicy struct {
-	PolicyID       string        `json:"policy_id"`
-	Claims         int64         `json:"claims"`
-	Incurred       schemas.Cents `json:"incurred"`
-	Premium        schemas.Cents `json:"premium"`
-	TechnicalPrice schemas.Cents `json:"technical_price"`
+	PolicyID       string         `json:"policy_id"`
+	Claims         int64          `json:"claims"`
+	Incurred       schemas.Cents  `json:"incurred"`
+	Premium        schemas.Cents  `json:"premium"`
+	TechnicalPrice schemas.Cents  `json:"technical_price"`
+	AtStake        *schemas.Cents `json:"at_stake,omitempty" doc:"The one figure of an alert of the fleets' checks."`
 }
 
 func (a *Alert) statusOn(today schemas.Date) Status {

@@ -57,6 +57,11 @@ func (w *watcher) step(ctx context.Context, s *Service) (pause time.Duration, er
 		return min(pause, 10*leastPause), nil
 	}
 	if err = s.pass(ctx, extents, today); err == nil {
+		start = time.Now()
+		err = s.checkFleets(ctx, today)
+		pause = min(max(pause, 4*time.Since(start)), longestPause)
+	}
+	if err == nil {
 		err = s.Monitor.Warehouse.SaveDetected(ctx, records)
 	}
 	if err == nil {

@@ -23,7 +23,7 @@ func (s *Service) reconcile(ctx context.Context, found, open []drift.Alert, last
 	}
 	resolve := func(alert *Alert) error {
 		held := slices.ContainsFunc(open, func(a drift.Alert) bool { return sameCause(&a, &alert.Alert) && !resolvedIn(found, alert.ID) })
-		if alert.ResolvedOn != 0 || alert.Signal == SourceSilent || held {
+		if alert.ResolvedOn != 0 || alert.Signal == SourceSilent || alert.Monitor == checksMonitor || held {
 			return nil
 		}
 		ended := drift.Alert{Grouped: alert.Grouped, ResolvedOn: lastDay[alert.Product]}
@@ -135,7 +135,7 @@ func (s *Service) mainPolicies(ctx context.Context, alert *drift.Alert) ([]MainP
 	for _, row := range report.Rows {
 		cents := func(name string) schemas.Cents { return schemas.Cents(row.Figures.Get(name).Whole) }
 		if cents(rank[0]) > 0 {
-			policies = append(policies, MainPolicy{row.Key[0], row.Figures.Get("claims").Whole, cents("incurred"), cents("premium"), cents("technical_price")})
+			policies = append(policies, MainPolicy{row.Key[0], row.Figures.Get("claims").Whole, cents("incurred"), cents("premium"), cents("technical_price"), nil})
 		}
 	}
 	return policies, nil

@@ -36,6 +36,7 @@ type Parts struct {
 	// local Pricer holds the policy.
 	Owners *cluster.Owners
 	Pricer *pricer.Service
+	Linker *pricer.Linker
 
 	Ready   func() bool
 	Metrics http.Handler
@@ -46,7 +47,8 @@ type server struct {
 	Parts
 	api huma.API
 	// peers is the client for other pricers.
-	peers *http.Client
+	peers       *http.Client
+	linkerOwner *cluster.Owners
 }
 
 // New routes the requests of one process.
@@ -86,9 +88,13 @@ func New(parts Parts) http.Handler {
 		s.registerSurveillance()
 		s.registerRenewals()
 		s.registerScenarios()
+		s.registerFleets()
 	}
 	if s.Owners != nil {
+		s.linkerOwner = &cluster.Owners{Cluster: s.Owners.Cluster, Linker: true}
 		s.registerQuotes()
+		s.registerAdjustment()
+		s.registerLookup()
 		s.registerTimeline()
 		s.registerEventList()
 	}

@@ -43,10 +43,15 @@ func (s *server) atOwner(ctx context.Context, policyID string, r *http.Request, 
 	if s.Pricer != nil {
 		err = s.Pricer.View(policyID, look)
 	}
+	return s.orForward(ctx, err, s.Owners, policyID, r, body)
+}
+
+// orForward takes the outcome of a look at the local state, and asks its owner if there was none.
+func (s *server) orForward(ctx context.Context, err error, owners *cluster.Owners, policyID string, r *http.Request, body []byte) (relayed, error) {
 	if errors.Is(err, streams.ErrNotOwned) && r.Header.Get(forwardedHeader) == "" {
 		var answer relayed
 		for _, stale := range []bool{false, true} {
-			answer, err = s.forward(ctx, policyID, stale, r, body)
+			answer, err = s.forward(ctx, owners, policyID, stale, r, body)
 			if refusal, _ := errors.AsType[*Problem](err); err == nil || refusal != nil && refusal.Status != http.StatusServiceUnavailable {
 				return answer, err
 			}
@@ -58,10 +63,10 @@ func (s *server) atOwner(ctx context.Context, policyID string, r *http.Request, 
 	return nil, err
 }
 
-func (s *server) forward(ctx context.Context, policyID string, stale bool, r *http.Request, body []byte) (relayed, error) {
+func (s *server) forward(ctx context.Context, owners *cluster.Owners, policyID string, stale bool, r *http.Request, body []byte) (relayed, error) {
 	ctx, cancel := context.WithTimeout(ctx, peerPatience)
 	defer cancel()
-	owner, err := s.Owners.Of(ctx, policyID, stale)
+	owner, err := owners.Of(ctx, policyID, stale)
 	if err != nil {
 		return nil, err
 	}

@@ -61,6 +61,9 @@ func (s *server) quote(ctx context.Context, in *raw) (any, error) {
 	if err != nil {
 		return nil, err
 	}
+	if events, err = s.withReferenceData(ctx, request.PolicyID, events); err != nil {
+		return nil, err
+	}
 	var trial *book.Trial
 	forwarded, err := s.atOwner(ctx, request.PolicyID, in.request, body, func(b *book.Book) (err error) {
 		trial, err = b.Try(request.PolicyID, request.On, events)

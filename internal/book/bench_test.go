@@ -12,6 +12,7 @@ import (
 type discard struct{ bytes int }
 
 func (*discard) Wants(int64) bool               { return true }
+func (*discard) Hold([]byte)                    {}
 func (d *discard) Emit(_ string, result []byte) { d.bytes += len(result) }
 
 // BenchmarkApply is the pure core on a simulated book, with no Kafka and no disk.

@@ -34,6 +34,8 @@ type Output interface {
 	Wants(version int64) bool
 	// Emit takes an encoded [schemas.Result], and copies it.
 	Emit(policyID string, result []byte)
+	// Hold takes a record for the linker, and copies it.
+	Hold(entry []byte)
 }
 
 // The book's tables, beside those of package state. Their messages are defined
@@ -64,7 +66,7 @@ type Book struct {
 // Open reads a book from its stores, which may be empty.
 func Open(stores Stores, library *tariff.Library) (*Book, error) {
 	b := &Book{stores: stores, library: library, kept: keptPolicies{}}
-	b.folder.ReadsHistory = b.readsHistory
+	b.folder.ReadsHistory, b.folder.Places = b.readsHistory, b
 	return b, b.load()
 }
 
@@ -91,8 +93,9 @@ func (b *Book) Apply(offset int64, policyID, record string, out Output) error {
 			return err
 		}
 	}
+	b.folder.DescribesPlates = out.Wants(offset)
 	change, err := b.folder.Apply(p.Policy, p.store, entry.Event)
-	if err != nil {
+	if b.folder.DescribesPlates = false; err != nil {
 		return err
 	}
 	latest := b.rules()
@@ -108,7 +111,14 @@ func causeOf(change *state.Change) schemas.Change {
 	if e.Type == schemas.TypeVoid && change.Replaced != nil {
 		dated = change.Replaced
 	}
-	return schemas.Change{Kind: e.Kind, Type: e.Type, EventID: e.EventID, Effective: max(dated.Effective, dated.Occurred)}
+	cause := schemas.Change{Kind: e.Kind, Type: e.Type, EventID: e.EventID, Effective: max(dated.Effective, dated.Occurred)}
+	if e.Kind.IsReference() {
+		cause.Effective = schemas.FirstDate
+		for _, unit := range change.After.Units {
+			cause.Effective = max(cause.Effective, unit.Spans[len(unit.Spans)-1].From)
+		}
+	}
+	return cause
 }
 
 // Tariffs are the latest that the book has met.

@@ -6,11 +6,13 @@ import (
 	"maps"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/vigie-pricing/vigie/internal/answer"
 	"github.com/vigie-pricing/vigie/internal/book"
+	"github.com/vigie-pricing/vigie/internal/link"
 	"github.com/vigie-pricing/vigie/internal/measure"
 	"github.com/vigie-pricing/vigie/internal/testkit/acceptance"
 	"github.com/vigie-pricing/vigie/internal/testkit/naive"
@@ -19,10 +21,27 @@ import (
 )
 
 func TestAnyOrderEqualsNaiveComputation(t *testing.T) {
-	eachSeed(t, 40, func(t *testing.T, random *rand.Rand, story stories.Story) {
+	seed, matched, attached := uint64(0), map[string]int{}, 0
+	eachSeed(t, 40, func(t *testing.T, random *rand.Rand, _ stories.Story) {
+		story := stories.GenerateLinked(seed, 10)
+		seed++
 		oracle := must(naive.New(story.Tariffs, story.Events))
-		r := newRun().wander(random, shuffledLog(random, story)).settle()
-		for _, id := range policiesOf(parseAll(story.Events)) {
+		// Two rounds are all that the monitor waits for.
+		r := newRun().wander(random, shuffledLog(random, story)).link(random).link(random).settle()
+		ids := policiesOf(parseAll(story.Events))
+		for _, e := range parseAll(story.Events) {
+			if waiting := link.WaitingPrefix + e.Plate; e.Kind == schemas.KindClaim && e.PolicyID == "" && !slices.Contains(ids, waiting) {
+				ids = append(ids, waiting)
+			}
+		}
+		for _, id := range ids {
+			for _, e := range must(r.History(id)).Events {
+				matched[e.Attributes.Get(link.RegistrationMatch)]++
+				matched[e.Attributes.Get(link.CatalogueMatch)]++
+				if e.Kind == schemas.KindClaim && e.Link != 0 && !strings.HasPrefix(id, link.WaitingPrefix) {
+					attached++
+				}
+			}
 			for range 6 {
 				day := anyDay(random)
 				want, issued, err := oracle.Answer(fmt.Sprintf("/v1/policies/%s?on=%s", id, day))
@@ -47,6 +66,9 @@ func TestAnyOrderEqualsNaiveComputation(t *testing.T) {
 			}
 		}
 	})
+	if min(attached, matched["plate"], matched["vin"], matched["type_code"], matched["model"], matched["genre"]) < 10 {
+		t.Errorf("the stories attached only %d valuations, and matched %v", attached, matched)
+	}
 }
 
 type earned struct {

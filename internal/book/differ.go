@@ -138,7 +138,7 @@ func sameProfile(a, b *schemas.Profile) bool {
 }
 
 func sameRisk(a, b *state.Risk) bool {
-	return a.Since == b.Since && sameProfile(&a.Profile, &b.Profile) && slices.Equal(a.History, b.History)
+	return a.Since == b.Since && a.Trail == b.Trail && sameProfile(&a.Profile, &b.Profile) && slices.Equal(a.History, b.History)
 }
 
 func samePiece(a, b *piece) bool {
@@ -152,7 +152,7 @@ func sameInterval(a, b *schemas.Interval) bool {
 
 // profile loads a risk into the rater, and adds the tariff's variables to its attributes.
 func (d *differ) profile(risk *state.Risk, t *tariff.Tariff) schemas.Profile {
-	d.rater.Load(t, tariff.Risk{Attributes: risk.Attributes, Term: risk.Term, Since: risk.Since, Claims: risk.History})
+	d.rater.Load(t, tariff.RiskOf(risk))
 	profile, start := risk.Profile, len(d.attributes)
 	d.attributes = d.rater.AppendAttributes(d.attributes)
 	profile.Attributes = d.attributes[start:]
@@ -161,11 +161,12 @@ func (d *differ) profile(risk *state.Risk, t *tariff.Tariff) schemas.Profile {
 
 func (d *differ) price(p *piece) schemas.Interval {
 	interval := schemas.Interval{
-		Period: p.Period, Profile: d.profile(&p.span.Risk, p.tariff.Tariff), FleetOnly: p.span.FleetOnly, Tariff: p.tariff.Number,
+		Period: p.Period, Profile: d.profile(&p.span.Risk, p.tariff.Tariff), FleetOnly: p.span.FleetOnly, Declared: p.span.Declared, Tariff: p.tariff.Number,
 	}
 	start := len(d.prices)
 	d.prices = d.rater.AppendPrices(d.prices, p.span.Covers)
 	interval.Prices = d.prices[start:]
+	tariff.Multiply(interval.Prices, interval.Units())
 	return interval
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/vigie-pricing/vigie/internal/book"
 	"github.com/vigie-pricing/vigie/internal/credibility"
 	"github.com/vigie-pricing/vigie/internal/experience"
+	"github.com/vigie-pricing/vigie/internal/link"
 	"github.com/vigie-pricing/vigie/internal/records"
 	"github.com/vigie-pricing/vigie/internal/tariff"
 	"github.com/vigie-pricing/vigie/internal/testkit/stories"
@@ -53,6 +54,7 @@ func policiesOf(events []schemas.Event) (ids []string) {
 	for i := range events {
 		ids = append(ids, events[i].PolicyID)
 	}
+	ids = slices.DeleteFunc(ids, func(id string) bool { return id == "" })
 	slices.Sort(ids)
 	return slices.Compact(ids)
 }
@@ -82,10 +84,16 @@ type run struct {
 	ledger  book.Ledger
 	emitted map[string]bool
 	last    []*schemas.Result
+
+	// links is that topic, of which the linker has read some. sent is what it wrote, and the book has yet to read.
+	linker link.Linker
+	links  []string
+	linked int
+	sent   []logRecord
 }
 
 func newRun() *run {
-	r := &run{stores: book.Memory{}, emitted: map[string]bool{}}
+	r := &run{stores: book.Memory{}, emitted: map[string]bool{}, linker: link.Linker{Stores: book.Memory{}}}
 	r.Book = must(book.Open(r.stores, &r.library))
 	return r
 }
@@ -99,7 +107,31 @@ func (r *run) Emit(_ string, encoded []byte) {
 	r.emitted[string(encoded)], r.last = true, append(r.last, result)
 }
 
+func (r *run) Hold(entry []byte) { r.links = append(r.links, string(entry)) }
+
+func (r *run) Send(policyID string, entry []byte) {
+	r.sent = append(r.sent, logRecord{policyID, string(entry)})
+}
+
+// link runs the linker to its end, and then the book on what it sent: in any order, as after a zombie's repeats.
+func (r *run) link(random *rand.Rand) *run {
+	for ; r.linked < len(r.links); r.linked++ {
+		check(r.linker.Apply(int64(r.linked), r.links[r.linked], r))
+	}
+	for _, i := range random.Perm(len(r.sent)) {
+		r.apply(r.sent[i])
+	}
+	if r.sent = nil; len(r.links) > 0 && random.IntN(4) == 0 {
+		r.links = append(r.links, r.links[random.IntN(len(r.links))])
+	}
+	return r
+}
+
 func (r *run) apply(record logRecord) {
+	if record.key == "" && must(records.DecodeEntry(record.value)).Number == 0 {
+		r.links = append(r.links, record.value)
+		return
+	}
 	r.last = nil
 	check(r.Apply(r.next, record.key, record.value, r))
 	r.next++
@@ -116,6 +148,8 @@ func (r *run) wander(random *rand.Rand, log []logRecord) *run {
 		case 3:
 			check(r.Flush())
 			r.Book = must(book.Open(r.stores, &r.library))
+		case 4, 5, 6:
+			r.link(random)
 		}
 	}
 	return r
@@ -156,9 +190,10 @@ func eachSeed(t *testing.T, seeds uint64, test func(t *testing.T, random *rand.R
 // withHistory adds, for each product, a version whose prices read past claims.
 func withHistory(story stories.Story) stories.Story {
 	const text = `{product: %s, valid_from: 2024-03-01,
-  variables: {past: {claims: {years: 2}}, crm: {bonus_malus: {}}},
+  variables: {past: {claims: {years: 2}}, crm: {bonus_malus: {}}, far: {claim_distance: {years: 1}}},
   covers: {liability: {components: {all: {severity: {base: 1000}, frequency: {base: 0.1, factors: {
-    past: {bands: {0: 1, 1: 1.5, 2: 2}}, crm: {curve: {0.5: 0.5, 3.5: 3.5}}}}}}}}}`
+    past: {bands: {0: 1, 1: 1.5, 2: 2}}, crm: {curve: {0.5: 0.5, 3.5: 3.5}},
+    far: {levels: {idf_under_150: 0.8, idf_150_to_300: 1.1, idf_over_300: 1.3, international: 2}, missing: 1}}}}}}}}`
 	for _, published := range slices.Clone(story.Tariffs) {
 		story.Tariffs = append(story.Tariffs, fmt.Appendf(nil, text, must(tariff.Parse(published, nil)).Product))
 	}

@@ -58,6 +58,9 @@ type Collector struct {
 // Wants everything.
 func (*Collector) Wants(int64) bool { return true }
 
+// Hold drops a holding.
+func (*Collector) Hold([]byte) {}
+
 // Emit keeps a result.
 func (c *Collector) Emit(_ string, encoded []byte) {
 	result := new(schemas.Result)

@@ -52,6 +52,7 @@ func (b *Book) settle(p *policy, r *revision, out Output) (err error) {
 		return err
 	}
 	d.claims(r, w.claim)
+	w.plates()
 	for i := range experiences {
 		w.write(&schemas.Result{Experience: &experiences[i]})
 	}

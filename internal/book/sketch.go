@@ -23,8 +23,14 @@ type Sketch struct {
 
 // Load starts afresh with a policy's events, which it sorts.
 func (s *Sketch) Load(events []*schemas.Event) (err error) {
-	// Contracts go first, or each would redraw the whole fleet.
-	slices.SortStableFunc(events, func(a, b *schemas.Event) int { return cmp.Compare(a.Kind, b.Kind) })
+	// Contracts and full lists go first, or each would redraw the whole fleet.
+	rank := func(e *schemas.Event) schemas.Kind {
+		if e.Type == schemas.TypeList {
+			return schemas.KindContract
+		}
+		return e.Kind
+	}
+	slices.SortStableFunc(events, func(a, b *schemas.Event) int { return cmp.Compare(rank(a), rank(b)) })
 	s.Events, s.LastRecorded, s.store = events, 0, new(overlay)
 	s.policy, err = s.folder.Open(s.store)
 	for i := 0; err == nil && i < len(events); i++ {
@@ -35,15 +41,21 @@ func (s *Sketch) Load(events []*schemas.Event) (err error) {
 
 // Add folds in one more event.
 func (s *Sketch) Add(event *schemas.Event) error {
-	s.LastRecorded, s.encoded, s.folder.ReadsHistory = max(s.LastRecorded, event.RecordedAt), event.AppendProto(s.encoded[:0]), nil
+	s.LastRecorded, s.encoded = max(s.LastRecorded, event.RecordedAt), event.AppendProto(s.encoded[:0])
+	s.folder.ReadsHistory, s.folder.Places = nil, nil
 	_, err := s.folder.Apply(s.policy, s.store, string(s.encoded))
 	return err
 }
 
+type everyPlace struct{}
+
+func (everyPlace) ReadsPlaces(string) bool                { return true }
+func (everyPlace) Regrades(*state.Span, state.Trail) bool { return false }
+
 // On is the policy itself and then its vehicles on a day, each with its claims, or nothing if it
 // is not in force. The spans are valid until the sketch is used again.
 func (s *Sketch) On(day schemas.Date) (spans []*state.Span, err error) {
-	s.folder.ReadsHistory = func(string) bool { return true }
+	s.folder.ReadsHistory, s.folder.Places = func(string) bool { return true }, everyPlace{}
 	picture, err := s.folder.Picture(s.policy, s.store, day)
 	if err != nil {
 		return nil, err

@@ -34,14 +34,14 @@ func (t *Tally) cover(name string) *CoverTally {
 // AddInterval adds times copies of a unit; a negative number takes them away.
 func (t *Tally) AddInterval(interval *schemas.Interval, times int64) {
 	if len(interval.Prices) > 0 {
-		t.Units += times
+		t.Units += times * interval.Units()
 	} else if !interval.FleetOnly {
-		t.UnratedUnits += times
+		t.UnratedUnits += times * interval.Units()
 	}
 	t.Covers = slices.Grow(t.Covers, max(len(interval.Prices)-len(t.Covers), 0))
 	for i := range interval.Prices {
 		c := t.cover(interval.Prices[i].Cover)
-		c.Units += times
+		c.Units += times * interval.Units()
 		c.Add(&interval.Prices[i].Amounts, times)
 	}
 }
@@ -134,7 +134,7 @@ func addAmounts(sum *schemas.Totals, a *schemas.Amounts) {
 
 func totalsOfInterval(interval *schemas.Interval) (sum schemas.Totals) {
 	for i := range interval.Prices {
-		sum.Units = 1
+		sum.Units = interval.Units()
 		addAmounts(&sum, &interval.Prices[i].Amounts)
 	}
 	return sum

@@ -20,15 +20,15 @@ type writer struct {
 	revision *revision
 	policyID string
 	// listing is set until it has gone out with a result.
-	listing *schemas.Listing
-	held    []byte
-	changed bool
+	listing       *schemas.Listing
+	held, holding []byte
+	changed       bool
 }
 
 var issued, withdrawn = &schemas.Listing{Issued: true}, &schemas.Listing{}
 
 func (w *writer) begin(policyID string, r *revision, out Output, loud bool) {
-	*w = writer{out: out, loud: loud, revision: r, policyID: policyID, held: w.held[:0]}
+	*w = writer{out: out, loud: loud, revision: r, policyID: policyID, held: w.held[:0], holding: w.holding}
 	if r.after.Issued && !r.before.Issued {
 		w.listing = issued
 	} else if r.before.Issued && !r.after.Issued {

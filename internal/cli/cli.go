@@ -40,6 +40,9 @@ type Commands struct {
 	Segments   Segments   `cmd:"" group:"Underwrite" help:"Show credible actual to expected by segment, and propose a corrected tariff."`
 	Overrides  Overrides  `cmd:"" group:"Underwrite" help:"Show the underwriters' override budgets, accounts and outcomes."`
 
+	Adjustment Adjustment `cmd:"" group:"Fleets" help:"Show a fleet's deposit and year-end adjustment."`
+	Fleet      Fleet      `cmd:"" group:"Fleets" help:"Check the movements, the reference data and the claims of fleets."`
+
 	Bridge       Bridge       `cmd:"" group:"Steer" help:"Split the change in AP/TP between two days into its causes."`
 	Sensitivity  Sensitivity  `cmd:"" group:"Steer" help:"Show how AP/TP would move with each loading."`
 	Impact       Impact       `cmd:"" group:"Steer" help:"Price the book under a candidate tariff, or under rate changes."`

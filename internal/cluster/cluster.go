@@ -41,8 +41,8 @@ type Config struct {
 // Topics are the names of the topics.
 type Topics struct {
 	// Sources are the topics that producers write, each with the kind of event that it implies.
-	Sources                                        map[string]schemas.Kind
-	PolicyEvents, Prices, Control, Rejects, Alerts string
+	Sources                                               map[string]schemas.Kind
+	PolicyEvents, Links, Prices, Control, Rejects, Alerts string
 }
 
 // Cluster is a checked connection.
@@ -67,7 +67,8 @@ func Connect(ctx context.Context, config Config, log *slog.Logger) (*Cluster, er
 		Sources: map[string]schemas.Kind{
 			prefix + "contracts": schemas.KindContract, prefix + "vehicles": schemas.KindVehicle, prefix + "claims": schemas.KindClaim,
 		},
-		PolicyEvents: prefix + "policy-events", Prices: prefix + "prices", Control: prefix + "control", Rejects: prefix + "rejects", Alerts: prefix + "alerts",
+		PolicyEvents: prefix + "policy-events", Links: prefix + "links", Prices: prefix + "prices",
+		Control: prefix + "control", Rejects: prefix + "rejects", Alerts: prefix + "alerts",
 	}}
 	var err error
 	if c.Client, err = kgo.NewClient(c.Options()...); err != nil {

@@ -66,9 +66,19 @@ func (c *Cluster) Ingested(ctx context.Context) (Offsets, error) {
 	if err != nil {
 		return nil, err
 	}
-	commits, err := c.Admin.FetchOffsets(ctx, c.Group("ingest"))
+	return c.committed(ctx, "ingest", offsets)
+}
+
+// Linked is the offset of links below which all that the linker sends is in policy-events.
+func (c *Cluster) Linked(ctx context.Context) (Offsets, error) {
+	return c.committed(ctx, "linker", Offsets{})
+}
+
+// committed raises some offsets to a service's commits.
+func (c *Cluster) committed(ctx context.Context, service string, offsets Offsets) (Offsets, error) {
+	commits, err := c.Admin.FetchOffsets(ctx, c.Group(service))
 	if err = cmp.Or(err, commits.Error()); err != nil && !errors.Is(err, kerr.GroupIDNotFound) {
-		return nil, fmt.Errorf("asking Kafka for ingest's offsets: %w", err)
+		return nil, fmt.Errorf("asking Kafka for the offsets of %s: %w", service, err)
 	}
 	commits.Each(func(o kadm.OffsetResponse) { offsets.Raise(Partition{o.Topic, o.Partition}, o.At) })
 	return offsets, nil

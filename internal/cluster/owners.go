@@ -25,6 +25,8 @@ var ErrNoOwner = errors.New("no pricer holds this policy just now")
 // Owners finds the pricer that holds a policy.
 type Owners struct {
 	Cluster *Cluster
+	// Linker makes it find the pricer that runs the linker instead.
+	Linker bool
 
 	mu     sync.Mutex
 	urls   map[int32]string
@@ -36,6 +38,9 @@ type Owners struct {
 func (o *Owners) Of(ctx context.Context, policyID string, stale bool) (string, error) {
 	const leastBetweenListings = 100 * time.Millisecond
 	partition := o.Cluster.PartitionOf([]byte(policyID))
+	if o.Linker {
+		partition = 0
+	}
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if (stale || o.urls[partition] == "") && time.Since(o.listed) > leastBetweenListings {
@@ -51,6 +56,9 @@ func (o *Owners) Of(ctx context.Context, policyID string, stale bool) (string, e
 
 func (o *Owners) list(ctx context.Context) error {
 	name := o.Cluster.Group("pricer")
+	if o.Linker {
+		name = o.Cluster.Group("linker")
+	}
 	groups, err := o.Cluster.Admin.DescribeGroups(ctx, name)
 	if err = cmp.Or(err, groups.Error()); err != nil {
 		return err

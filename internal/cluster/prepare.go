@@ -30,12 +30,12 @@ type layout struct {
 	PolicyEventsID string `json:"policy_events_id"`
 }
 
-const startAfresh = "restore it, or start afresh: delete the four internal topics, Vigie's consumer groups, the state folders and the ClickHouse database, then load everything again"
+const startAfresh = "restore it, or start afresh: delete the five internal topics, Vigie's consumer groups, the state folders and the ClickHouse database, then load everything again"
 
 func refuse(format string, args ...any) error { return retry.Permanent(fmt.Errorf(format, args...)) }
 
 func (c *Cluster) internal() []string {
-	return []string{c.PolicyEvents, c.Prices, c.Control, c.Rejects}
+	return []string{c.PolicyEvents, c.Prices, c.Control, c.Rejects, c.Links}
 }
 
 func (c *Cluster) prepare(ctx context.Context) error {
@@ -56,7 +56,7 @@ func (c *Cluster) prepare(ctx context.Context) error {
 	if err := c.checkLayout(ctx, layout{Generation, c.Partitions, topics[c.PolicyEvents].ID.String()}); err != nil {
 		return err
 	}
-	for topic, want := range map[string]int32{c.Prices: c.Partitions, c.Control: 1, c.Rejects: 1} {
+	for topic, want := range map[string]int32{c.Prices: c.Partitions, c.Control: 1, c.Rejects: 1, c.Links: 1} {
 		if has := int32(len(topics[topic].Partitions)); has != want {
 			return refuse("topic %s has %d partitions and must have %d; %s", topic, has, want, startAfresh)
 		}
@@ -77,7 +77,7 @@ func (c *Cluster) create(ctx context.Context) (topics kadm.TopicDetails, err err
 			continue
 		}
 		count, settings := partitions, map[string]*string{}
-		if name == c.Control || name == c.Rejects || name == c.Alerts {
+		if name == c.Control || name == c.Rejects || name == c.Alerts || name == c.Links {
 			count = 1
 		}
 		if c.Sources[name] == 0 {

@@ -29,6 +29,8 @@ type shelf struct {
 	unrated, leap, vehicle, young *column
 	// unit is the code of its key. The days run from the inception to the term, and from there to the interval and to its end.
 	unit, tariff, daysInsured, daysIntoTerm, termDays *column
+	// declared is [schemas.Interval.Declared].
+	declared *column
 	// next leads to the unit's next interval.
 	next []address
 	// These are over all the intervals that it has had.
@@ -138,6 +140,7 @@ func (c *Cube) addInterval(r *schemas.Result, unit int, interval *schemas.Interv
 	s.vehicle.set(row, flag(r.Unit != ""))
 	s.young.set(row, flag(interval.Term.From.YearsSince(interval.Inception) == 0))
 	s.unit.set(row, int64(unit))
+	s.declared.set(row, int64(interval.Declared))
 	s.tariff.set(row, interval.Tariff)
 	s.daysInsured.set(row, int64(interval.Term.From-interval.Inception))
 	s.daysIntoTerm.set(row, int64(interval.From-interval.Term.From))
@@ -165,7 +168,7 @@ func (c *Cube) shelfOf(product string) int {
 	// The dictionary's copy, as the result's text is a slice of its whole record.
 	products := c.dictionary("product")
 	s := &shelf{product: products.text(products.code(product)), table: table{named: map[string]*namedColumn{}}}
-	for _, own := range []**column{&s.unrated, &s.leap, &s.vehicle, &s.young, &s.unit, &s.tariff, &s.daysInsured, &s.daysIntoTerm, &s.termDays} {
+	for _, own := range []**column{&s.unrated, &s.leap, &s.vehicle, &s.young, &s.unit, &s.tariff, &s.daysInsured, &s.daysIntoTerm, &s.termDays, &s.declared} {
 		*own = s.newColumn()
 	}
 	c.shelves = append(c.shelves, s)

@@ -72,13 +72,14 @@ const (
 	insuredColumn
 	intoTermColumn
 	termColumn
+	declaredColumn
 	clientColumn
 	plateColumn
 	firstAttributeColumn
 )
 
 func newPart(s *shelf) *part {
-	p := &part{product: s.product, sources: []*column{s.unit, s.tariff, s.daysInsured, s.daysIntoTerm, s.termDays}, texts: make([]frozen, clientColumn)}
+	p := &part{product: s.product, sources: []*column{s.unit, s.tariff, s.daysInsured, s.daysIntoTerm, s.termDays, s.declared}, texts: make([]frozen, clientColumn)}
 	names := slices.SortedFunc(maps.Keys(s.named), func(a, b string) int {
 		return cmp.Compare(strings.TrimPrefix(a, attributePrefix), strings.TrimPrefix(b, attributePrefix))
 	})
@@ -184,6 +185,7 @@ func (e *Extract) readUnit(p *part, row int, u *Unit) {
 	get := func(column int) int64 { return p.copies[column].get(row) }
 	_, u.Key, _ = strings.Cut(e.keys.text(get(unitColumn)), "\x00")
 	u.Period, u.Product, u.Tariff, u.ExcessMillionths = p.periods[row], p.product, get(tariffColumn), p.excess.get(row)
+	u.Declared = int(get(declaredColumn))
 	u.Term.From = u.From - schemas.Date(get(intoTermColumn))
 	u.Term.To, u.Inception = u.Term.From+schemas.Date(get(termColumn)), u.Term.From-schemas.Date(get(insuredColumn))
 	u.ClientID, u.Plate = p.texts[clientColumn].text(get(clientColumn)), p.texts[plateColumn].text(get(plateColumn))

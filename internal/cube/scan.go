@@ -18,10 +18,10 @@ type scan struct {
 	days    schemas.Period
 	filters []filter
 	// derived are the names that no column holds.
-	derived map[string]*derived
-	clocks  map[lane][]int64
-	codes   []*vector
-	scratch vector
+	derived           map[string]*derived
+	clocks            map[lane][]int64
+	codes             []*vector
+	scratch, declared vector
 }
 
 // derived has a code for each of the scan's days, or for each policy.

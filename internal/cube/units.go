@@ -73,9 +73,9 @@ func (s *scan) lanes(p *pass) iter.Seq2[lane, []int64] {
 			var amounts []int64
 			switch {
 			case sum == measure.Units:
-				amounts = p.units
+				amounts = s.timesDeclared(p.batch, p.units)
 			case sum == measure.UnratedUnits:
-				amounts = s.scratch.read(p.shelf.unrated, p.batch)
+				amounts = s.timesDeclared(p.batch, s.scratch.read(p.shelf.unrated, p.batch))
 			case slices.Contains(measure.CoverSums[:], sum):
 				amounts = s.scratch.amounts(p.batch, sum)
 			}
@@ -96,6 +96,18 @@ func (s *scan) lanes(p *pass) iter.Seq2[lane, []int64] {
 			}
 		}
 	}
+}
+
+// timesDeclared counts each row as the vehicles that it stands for.
+func (s *scan) timesDeclared(b *batch, counts []int64) []int64 {
+	if len(b.shelf.declared.chunks) == 0 {
+		return counts
+	}
+	products := s.declared.read(b.shelf.declared, b)
+	for i := range products {
+		products[i] = max(products[i], 1) * counts[i]
+	}
+	return products
 }
 
 // addUnits weighs each interval by its days in one bucket.

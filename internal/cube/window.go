@@ -55,9 +55,10 @@ func (w *windowScan) add(b *batch, sign int64) {
 	groups := w.assign(append(w.readAll(b, w.names), w.young.read(b.shelf.young, b), w.day[:]), len(b.rows))
 	w.found = grown(w.found, w.count-len(w.found))[:w.count]
 	premium, unpriced, price := w.a.amounts(b, measure.Premium), w.b.amounts(b, measure.UnpricedPremium), w.c.amounts(b, measure.TechnicalPrice)
+	units := w.timesDeclared(b, w.day.repeat(1, len(b.rows)))
 	for i, group := range groups {
 		step := &w.found[group]
-		step.Units += sign
+		step.Units += sign * units[i]
 		step.Premium += schemas.Cents(sign * premium[i])
 		step.UnpricedPremium += schemas.Cents(sign * unpriced[i])
 		step.TechnicalPrice += schemas.Cents(sign * price[i])
@@ -65,8 +66,8 @@ func (w *windowScan) add(b *batch, sign int64) {
 	list, daysIntoTerm, vehicle := w.b.amounts(b, measure.ListPremium), w.c.read(b.shelf.daysIntoTerm, b), w.d.read(b.shelf.vehicle, b)
 	for i, group := range groups {
 		if started := &w.found[group].Started; sign > 0 && daysIntoTerm[i] == 0 && b.periods[b.row(i)].From >= w.Period.From {
-			started.Units++
-			started.Vehicles += vehicle[i]
+			started.Units += units[i]
+			started.Vehicles += vehicle[i] * units[i]
 			started.Premium += schemas.Cents(premium[i])
 			started.ListPremium += schemas.Cents(list[i])
 		}

@@ -30,6 +30,7 @@ type pricedBook struct {
 }
 
 func (*pricedBook) Wants(int64) bool { return true }
+func (*pricedBook) Hold([]byte)      {}
 
 func (p *pricedBook) Emit(_ string, encoded []byte) {
 	result := new(schemas.Result)

@@ -43,7 +43,7 @@ func TestAnyOrderEqualsNaiveComputation(t *testing.T) {
 				fmt.Sprint("--batch-records=", c.batchRecords), "--cache-mb=1", "--checkpoint-every=50ms",
 			}, MonitorFlags: []string{fmt.Sprint("--report-memory-mb=", c.reportMemoryMB)}})
 			for seed := uint64(3 * i); seed < uint64(3*i+3); seed++ {
-				story := stories.Generate(seed, 14)
+				story := stories.GenerateLinked(seed, 14)
 				unpublished := story.Tariffs
 				for events := range slices.Chunk(shuffled(seed, story.Events), c.sendRecords) {
 					// Tariffs land among the events, so restatements run while they flow.

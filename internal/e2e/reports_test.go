@@ -105,6 +105,8 @@ func TestAnswersMatchTheOpenAPIDocument(t *testing.T) {
 		{"/v1/niches", "/v1/niches?on=2024-06-01&min_units=1", ""},
 		{"/v1/policies/{id}", "/v1/policies/P1?on=2020-06-01", ""},
 		{"/v1/policies/{id}/timeline", "/v1/policies/F1/timeline", ""},
+		{"/v1/policies/{id}/adjustment", "/v1/policies/F1/adjustment?on=2024-06-01", ""}, {"/v1/fleets/checks", "", ""}, {"/v1/fleets/matches", "/v1/fleets/matches?on=2024-06-01", ""},
+		{"/v1/fleets/claims", "/v1/fleets/claims?policy_id=F1", ""}, {"/v1/vehicles/lookup", "", `{"vehicles":[{"plate":"AB-123-CD"}]}`},
 		{"/v1/alerts", "/v1/alerts?wait=true", ""}, {"/v1/alerts/{id}", alert, ""}, {"/v1/monitors", "", ""},
 		{"/v1/alerts/{id}/acknowledge", alert + "/acknowledge", "{}"}, {"/v1/alerts/{id}/silence", alert + "/silence", "{}"},
 		{"/v1/alerts/{id}/unsilence", alert + "/unsilence", "{}"},

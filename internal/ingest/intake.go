@@ -1,6 +1,6 @@
 // Package ingest is the way in. It validates events, stamps them with the time
-// at which Vigie learnt them, and keys them by policy; what it refuses goes to
-// the rejects topic with its bytes. It also relays the control topic into every
+// at which Vigie learnt them, and keys them by policy, or hands them to the linker;
+// what it refuses goes to the rejects topic with its bytes. It also relays the control topic into every
 // partition of policy-events.
 package ingest
 
@@ -67,7 +67,11 @@ func (b *Batch) Add(record []byte, topicKind schemas.Kind) *schemas.Reject {
 	b.encoded = records.AppendEventEntry(append(b.encoded[:0], event.PolicyID...), schemas.InstantOf(now), &event)
 	data := append([]byte(nil), b.encoded...)
 	key, value := data[:len(event.PolicyID)], data[len(event.PolicyID):]
-	b.send(&kgo.Record{Topic: c.PolicyEvents, Partition: c.PartitionOf(key), Key: key, Value: value, Timestamp: now})
+	if event.PolicyID == "" {
+		b.send(&kgo.Record{Topic: c.Links, Value: value, Timestamp: now})
+	} else {
+		b.send(&kgo.Record{Topic: c.PolicyEvents, Partition: c.PartitionOf(key), Key: key, Value: value, Timestamp: now})
+	}
 	b.Accepted++
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/vigie-pricing/vigie/internal/tables"
@@ -18,6 +19,8 @@ type builder struct {
 	// places and notations are by column of the mapping.
 	places    []int
 	notations []tables.Notation
+	// line is that of the row being built.
+	line int
 }
 
 // rowFault says why a row makes no event.
@@ -52,13 +55,14 @@ func (m *Mapping) bind(header tables.Header) (*builder, error) {
 }
 
 // build makes a normalised event in e, reusing its lists.
-func (b *builder) build(cells []string, e *schemas.Event) *rowFault {
-	*e = schemas.Event{Kind: b.kind, Attributes: e.Attributes[:0], Covers: e.Covers[:0], Closed: true}
-	if b.kind == schemas.KindClaim {
-		e.Type = schemas.TypeValuation
-	}
+func (b *builder) build(row tables.Row, e *schemas.Event) *rowFault {
+	*e = schemas.Event{Kind: b.kind, Type: defaultTypes[b.kind], Attributes: e.Attributes[:0], Covers: e.Covers[:0], Closed: true}
+	cells := row.Cells
+	b.line = row.Line
 	if fault := b.setFields(cells, e); fault != nil {
 		return fault
+	} else if e.EventID == "" {
+		e.EventID = defaultEventID(e)
 	}
 	if fault := b.setAttributes(cells, e); fault != nil {
 		return fault
@@ -108,7 +112,7 @@ func (b *builder) setAttributes(cells []string, e *schemas.Event) *rowFault {
 	}
 	// These rows picture the risk. A cancellation or an exit often leaves its
 	// columns blank, and must not erase it.
-	emptyRemoves := e.Type == schemas.TypeRenew || e.Type == schemas.TypeAmend || e.Type == schemas.TypeEnter || e.Type == schemas.TypeUpdate
+	emptyRemoves := e.Type == schemas.TypeRenew || e.Type == schemas.TypeAmend || e.Type == schemas.TypeEnter || e.Type == schemas.TypeUpdate || e.Type == schemas.TypePeriod
 	e.Attributes = slices.Grow(e.Attributes, len(b.attributes))
 	for _, a := range b.attributes {
 		v, fault := b.read(a.from, cells)
@@ -129,6 +133,14 @@ func (b *builder) setCovers(cells []string, e *schemas.Event) *rowFault {
 		return nil
 	}
 	e.Fleet, e.Covers = b.fleet, slices.Grow(e.Covers, len(b.covers))
+	for _, d := range b.declared {
+		count, fault := b.read(d.from, cells)
+		if fault != nil {
+			return fault
+		} else if count.number != 0 || e.Type != schemas.TypeIssue {
+			e.Declared = append(e.Declared, schemas.Declared{Category: d.name, Vehicles: int(count.number)})
+		}
+	}
 	for i := range b.covers {
 		c := &b.covers[i]
 		premium, fault := b.read(c.premium, cells)
@@ -185,7 +197,9 @@ func (b *builder) read(from sources, cells []string) (value, *rowFault) {
 }
 
 func (b *builder) readOne(s *source, cells []string) (value, *rowFault) {
-	if s.column == noColumn {
+	if s.ofLine {
+		return value{present: true, text: strconv.Itoa(b.line)}, nil
+	} else if s.column == noColumn {
 		return s.fallback, nil
 	}
 	v, err := s.read(b.notations[s.column], b.cell(cells, s.column))

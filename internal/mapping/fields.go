@@ -23,7 +23,9 @@ var (
 	onIssue     = []schemas.Type{schemas.TypeIssue}
 	onTerm      = []schemas.Type{schemas.TypeIssue, schemas.TypeRenew}
 	onContract  = []schemas.Type{schemas.TypeIssue, schemas.TypeRenew, schemas.TypeAmend, schemas.TypeCancel, schemas.TypeReinstate}
-	onVehicle   = []schemas.Type{schemas.TypeEnter, schemas.TypeExit, schemas.TypeUpdate}
+	onVehicle   = []schemas.Type{schemas.TypeEnter, schemas.TypeExit, schemas.TypeUpdate, schemas.TypeListed, schemas.TypePeriod}
+	onPeriod    = []schemas.Type{schemas.TypePeriod}
+	onRecord    = []schemas.Type{schemas.TypeRecord}
 	onValuation = []schemas.Type{schemas.TypeValuation}
 )
 
@@ -36,11 +38,15 @@ var fieldsOfKind = map[schemas.Kind][]field{
 		field{"product", nameShape, required, onIssue, func(e *schemas.Event, v value) { e.Product = v.text }},
 		field{"client_id", nameShape, optional, onIssue, func(e *schemas.Event, v value) { e.ClientID = v.text }},
 		field{"inception", dateShape, optional, onIssue, func(e *schemas.Event, v value) { e.Inception = v.date() }},
+		field{"last_day", dateShape, optional, onTerm, setLastDay},
+		field{"adjustment", wordShape("pro_rata", "half_difference"), optional, onContract, func(e *schemas.Event, v value) { e.Adjustment = schemas.ProRata + schemas.Adjustment(v.number) }},
 	),
 	schemas.KindVehicle: append(commonFields(onVehicle),
 		field{"effective", dateShape, required, onVehicle, func(e *schemas.Event, v value) { e.Effective = v.date() }},
 		field{"plate", nameShape, required, onVehicle, func(e *schemas.Event, v value) { e.Plate = v.text }},
 		field{"vin", nameShape, optional, onVehicle, func(e *schemas.Event, v value) { e.VIN = v.text }},
+		field{"expiry", dateShape, optional, onPeriod, func(e *schemas.Event, v value) { e.Expiry = v.date() }},
+		field{"last_day", dateShape, optional, onPeriod, setLastDay},
 	),
 	schemas.KindClaim: append(commonFields(onValuation),
 		field{"claim_id", nameShape, required, onValuation, func(e *schemas.Event, v value) { e.ClaimID = v.text }},
@@ -55,6 +61,21 @@ var fieldsOfKind = map[schemas.Kind][]field{
 		field{"recovered", amountShape, optional, onValuation, func(e *schemas.Event, v value) { e.Recovered = v.cents() }},
 		field{"status", wordShape("open", "closed"), optional, onValuation, func(e *schemas.Event, v value) { e.Closed = v.text == "closed" }},
 	),
+	schemas.KindRegistration: append(commonFields(onRecord),
+		field{"plate", nameShape, optional, nil, func(e *schemas.Event, v value) { e.Plate = v.text }},
+		field{"vin", nameShape, optional, nil, func(e *schemas.Event, v value) { e.VIN = v.text }},
+	),
+	schemas.KindCatalogue: append(commonFields(onRecord),
+		field{"type_code", nameShape, required, nil, func(e *schemas.Event, v value) { e.EventID = v.text }},
+	),
+}
+
+// setLastDay leaves the open end of 9999-12-31 as it is.
+func setLastDay(e *schemas.Event, v value) { e.Expiry = min(v.date()+1, schemas.NewDate(9999, 12, 31)) }
+
+// defaultTypes are those of the kinds that have one.
+var defaultTypes = map[schemas.Kind]schemas.Type{
+	schemas.KindClaim: schemas.TypeValuation, schemas.KindRegistration: schemas.TypeRecord, schemas.KindCatalogue: schemas.TypeRecord,
 }
 
 // commonFields are those of every kind. The type is first, as the others depend on it.
@@ -64,11 +85,15 @@ func commonFields(types []schemas.Type) []field {
 	for i, t := range types {
 		words[i] = t.String()
 	}
-	hasDefault := types[0] == schemas.TypeValuation
-	return []field{
-		{"type", wordShape(words...), !hasDefault, nil, func(e *schemas.Event, v value) { e.Type = types[v.number] }},
-		{"policy_id", nameShape, required, nil, func(e *schemas.Event, v value) { e.PolicyID = v.text }},
-		{"event_id", nameShape, required, nil, func(e *schemas.Event, v value) { e.EventID = v.text }},
+	isClaim, isRecord := types[0] == schemas.TypeValuation, types[0] == schemas.TypeRecord
+	fields := []field{
+		{"type", wordShape(words...), !isClaim && !isRecord, nil, func(e *schemas.Event, v value) { e.Type = types[v.number] }},
+		{"policy_id", nameShape, !isClaim, nil, func(e *schemas.Event, v value) { e.PolicyID = v.text }},
+		{"event_id", nameShape, types[0] != schemas.TypeEnter, nil, func(e *schemas.Event, v value) { e.EventID = v.text }},
 		{"recorded_at", timeShape, required, nil, func(e *schemas.Event, v value) { e.RecordedAt = schemas.Instant(v.number) }},
 	}
+	if isRecord {
+		return slices.Delete(fields, 1, 3)
+	}
+	return fields
 }

@@ -24,7 +24,10 @@ type Mapping struct {
 	fields     []mappedField
 	attributes []mappedAttribute
 	covers     []mappedCover
+	declared   []mappedAttribute
 	fleet      bool
+	// expectsRepeats silences the warning for a row that a later one replaces.
+	expectsRepeats bool
 
 	// columns are those that the mapping names, each once. A source refers to one by
 	// its place here.
@@ -53,7 +56,7 @@ func Parse(text []byte) (*Mapping, error) {
 		return nil, err
 	}
 	m := &Mapping{}
-	f := root.Fields("kind", "file", "fields", "attributes", "covers", "rates")
+	f := root.Fields("kind", "file", "fields", "attributes", "covers", "rates", "declared")
 	kind := f.Required("kind")
 	if err := m.kind.UnmarshalText([]byte(strings.ToLower(kind.Text()))); err != nil {
 		// Which fields exist depends on the kind, so nothing more can be checked.
@@ -66,6 +69,7 @@ func Parse(text []byte) (*Mapping, error) {
 	m.parseFields(f.Required("fields"))
 	m.parseAttributes(f.Optional("attributes"))
 	m.parsePremiums(f.Optional("covers"), f.Optional("rates"))
+	m.parseDeclared(f.Optional("declared"))
 	if err := doc.Err(); err != nil {
 		return nil, err
 	}
@@ -76,7 +80,7 @@ func Parse(text []byte) (*Mapping, error) {
 var separators = map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', "pipe": '|'}
 
 func (m *Mapping) parseFile(node yamlfile.Node) {
-	f := node.Fields("decimal", "dates", "time_zone", "missing", "separator", "encoding")
+	f := node.Fields("decimal", "dates", "time_zone", "missing", "separator", "encoding", "repeats")
 	choice := func(key string, words ...string) string {
 		if setting := f.Optional(key); setting.Present() {
 			return setting.OneOf(words...)
@@ -87,6 +91,7 @@ func (m *Mapping) parseFile(node yamlfile.Node) {
 	m.notation.Dates = tables.DateStyle(choice("dates", string(tables.DayFirst), string(tables.MonthFirst), string(tables.Spreadsheet)))
 	m.options.Separator = separators[choice("separator", "comma", "semicolon", "tab", "pipe")]
 	m.options.Encoding = choice("encoding", tables.Encodings()...)
+	m.expectsRepeats = choice("repeats", "warn", "expected") == "expected"
 	if zone := f.Optional("time_zone"); zone.Present() {
 		var err error
 		// "Local" would give other events on another machine.
@@ -110,7 +115,7 @@ func (m *Mapping) parseFields(node yamlfile.Node) {
 	}
 	f := node.Fields(names...)
 	// The type comes first, and says which of the others are needed.
-	types := []schemas.Type{schemas.TypeValuation}
+	types := []schemas.Type{defaultTypes[m.kind]}
 	for _, field := range known {
 		given := f.Optional(field.name)
 		if !given.Present() {
@@ -123,6 +128,28 @@ func (m *Mapping) parseFields(node yamlfile.Node) {
 		if m.fields = append(m.fields, mappedField{field, from}); field.name == "type" && len(from) > 0 {
 			types = from[0].possibleTypes()
 		}
+	}
+	lacks := func(names ...string) bool {
+		return !slices.ContainsFunc(names, func(name string) bool { return f.Optional(name).Present() })
+	}
+	switch {
+	case m.kind == schemas.KindClaim && lacks("policy_id", "plate"):
+		f.Required("policy_id")
+	case m.kind == schemas.KindRegistration && lacks("plate", "vin"):
+		f.Required("plate")
+	case m.kind == schemas.KindVehicle && lacks("event_id") && !slices.Contains(types, schemas.TypeListed) && !slices.Contains(types, schemas.TypePeriod):
+		f.Required("event_id")
+	case slices.Contains(names, "last_day") && !lacks("last_day") && !lacks("expiry"):
+		f.Optional("last_day").Fail("give either expiry, the first day without cover, or last_day, the last day with it")
+	}
+}
+
+func (m *Mapping) parseDeclared(node yamlfile.Node) {
+	if node.Present() && m.kind != schemas.KindContract {
+		node.Fail("only a contract declares vehicles")
+	}
+	for _, entry := range node.Entries() {
+		m.declared = append(m.declared, mappedAttribute{entry.Name, m.parseSources(entry.Value, "declared."+entry.Name, countShape)})
 	}
 }
 
@@ -178,7 +205,7 @@ func (m *Mapping) allSources() []sources {
 	for _, f := range m.fields {
 		all = append(all, f.from)
 	}
-	for _, a := range m.attributes {
+	for _, a := range slices.Concat(m.attributes, m.declared) {
 		all = append(all, a.from)
 	}
 	for _, c := range m.covers {

@@ -41,7 +41,7 @@ func (m *Mapping) Read(ctx context.Context, path string, sink Sink) error {
 }
 
 func (m *Mapping) read(ctx context.Context, file *tables.File, sink Sink, runLength int) error {
-	l := load{mapping: m, file: file, sink: sink, repeats: newRepeats(runLength)}
+	l := load{mapping: m, file: file, sink: sink, repeats: newRepeats(runLength), lists: lists{}}
 	defer l.repeats.close()
 	if err := l.run(ctx); err != nil {
 		return fmt.Errorf("%s: %w", file.Name(), err)
@@ -59,8 +59,10 @@ type load struct {
 	// surveys are by column of the mapping, and nil until a cell is ambiguous.
 	surveys []tables.Survey
 
-	sending       bool
-	reportedBytes int64
+	lists             lists
+	sending, rejected bool
+	lastLine          int
+	reportedBytes     int64
 }
 
 func (l *load) run(ctx context.Context) error {
@@ -95,7 +97,7 @@ func (l *load) check(ctx context.Context) error {
 			return nil
 		}
 		for {
-			fault := l.builder.build(row.Cells, &event)
+			fault := l.builder.build(row, &event)
 			if fault == nil {
 				return l.repeats.add(&event, row.Line)
 			}
@@ -119,7 +121,7 @@ func (l *load) send(ctx context.Context) error {
 	l.sending = true
 	empty := true
 	warnings, err := l.eachRow(ctx, func(row tables.Row) error {
-		empty = false
+		empty, l.lastLine = false, row.Line
 		return l.sendRow(row)
 	})
 	if err != nil {
@@ -131,6 +133,15 @@ func (l *load) send(ctx context.Context) error {
 	if empty {
 		l.warn("there are no rows under the header")
 	}
+	if len(l.lists) > 0 && l.rejected {
+		l.warn("some rows were rejected, so the list is not taken as complete and no vehicle is taken off risk; mend them and load the whole file again")
+		return nil
+	}
+	for _, closing := range l.lists.closings() {
+		if err := l.sink.Event(closing, l.lastLine); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 
@@ -139,7 +150,7 @@ func (l *load) sendRow(row tables.Row) error {
 		return l.reject(row, &rowFault{err: row.Fault})
 	}
 	event := new(schemas.Event)
-	if fault := l.builder.build(row.Cells, event); fault != nil {
+	if fault := l.builder.build(row, event); fault != nil {
 		return l.reject(row, fault)
 	}
 	later, err := l.repeats.replacement(row.Line)
@@ -147,14 +158,23 @@ func (l *load) sendRow(row tables.Row) error {
 		return err
 	}
 	if later == 0 {
+		l.lists.note(event)
 		return l.sink.Event(event, row.Line)
+	} else if l.mapping.expectsRepeats {
+		return nil
 	}
-	l.warn("line %d and line %d are both event %s of policy %s; line %d stands",
-		row.Line, later, tables.Quote(event.EventID), tables.Quote(event.PolicyID), later)
+	subject := "event " + tables.Quote(event.EventID)
+	if event.Kind.IsReference() {
+		subject = "the record of " + tables.Quote(event.EventID)
+	} else if event.PolicyID != "" {
+		subject += " of policy " + tables.Quote(event.PolicyID)
+	}
+	l.warn("line %d and line %d are both %s; line %[2]d stands", row.Line, later, subject)
 	return nil
 }
 
 func (l *load) reject(row tables.Row, fault *rowFault) error {
+	l.rejected = true
 	return l.sink.Reject(schemas.Reject{
 		Source:     l.file.Name(),
 		Position:   "line " + strconv.Itoa(row.Line),

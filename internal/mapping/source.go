@@ -13,7 +13,7 @@ import (
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
-var sourceKeys = []string{"column", "value", "as", "default", "translate", "other"}
+var sourceKeys = []string{"column", "value", "row", "as", "default", "translate", "other"}
 
 // noColumn is the column of a constant.
 const noColumn = -1
@@ -25,6 +25,8 @@ type source struct {
 	combine combination
 	column  int
 	format  format
+	// ofLine makes it the row's line in its file, for a table that has no key.
+	ofLine bool
 	// fallback is the constant, or the default for an empty cell.
 	fallback value
 	// translations is nil when cells are read as they stand. lowerCased leaves
@@ -74,6 +76,12 @@ func (m *Mapping) parseLongForm(s *source, node yamlfile.Node, shape shape) {
 	}
 	s.format = shape.formats[slices.Index(names, f.Optional("as").OneOf(names...))]
 	column, constant := f.Optional("column"), f.Optional("value")
+	if row := f.Optional("row"); row.Present() {
+		if s.ofLine = row.OneOf("line") != ""; len(node.Entries()) > 1 || shape.combine != joined {
+			row.Fail("stands alone, as a part of an identifier or an attribute")
+		}
+		return
+	}
 	if column.Present() == constant.Present() {
 		node.Fail("needs exactly one of column and value")
 		return

@@ -3,6 +3,7 @@ package mapping
 import (
 	"fmt"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -54,6 +55,7 @@ var (
 	dateShape      = shape{[]format{{"date", readDate(tables.Notation.Date)}, {"year", readDate(tables.Notation.Year)}}, noList}
 	timeShape      = shape{[]format{{"time", readInstant}}, noList}
 	amountShape    = shape{[]format{{"amount", readAmount}}, summed}
+	countShape     = shape{[]format{{"number", readCount}}, summed}
 
 	// typedText gives the same text however the file spells the value.
 	typedText = []format{
@@ -92,6 +94,15 @@ func readName(n tables.Notation, cell string) (value, error) {
 func readNumber(n tables.Notation, cell string) (value, error) {
 	number, err := n.Number(cell)
 	return value{present: true, text: number}, err
+}
+
+func readCount(n tables.Notation, cell string) (value, error) {
+	number, err := n.Number(cell)
+	count, notWhole := strconv.ParseInt(number, 10, 32)
+	if err == nil && notWhole != nil {
+		err = fmt.Errorf("%s is not a whole number of vehicles", tables.Quote(cell))
+	}
+	return value{present: true, number: count}, err
 }
 
 func readAmount(n tables.Notation, cell string) (value, error) {

@@ -3,14 +3,42 @@ package monitor
 import (
 	"context"
 	"fmt"
+	"maps"
 	"time"
 
 	"github.com/vigie-pricing/vigie/internal/cluster"
 	"github.com/vigie-pricing/vigie/internal/retry"
 )
 
-// Await returns once the answers reflect every record below some offsets.
+// Await returns once the answers reflect every record below some offsets, and all that the linker makes of them.
 func (s *Service) Await(ctx context.Context, offsets cluster.Offsets) error {
+	c := s.Cluster
+	offsets = maps.Clone(offsets)
+	delete(offsets, cluster.Partition{Topic: c.Links})
+	err := s.awaitVisible(ctx, offsets)
+	// A registration may give a plate its VIN, which may give a waiting claim its policy. Nothing follows from that.
+	const rounds = 2
+	var linked cluster.Offsets
+	for round := 0; round < rounds && err == nil; round++ {
+		var ends cluster.Offsets
+		if ends, err = c.Ends(ctx, c.Links); err != nil || linked.Behind(ends) == 0 {
+			break
+		}
+		err = retry.Until(ctx, func(ctx context.Context) (_ bool, err error) {
+			linked, err = c.Linked(ctx)
+			return linked.Behind(ends) == 0, err
+		})
+		if err == nil {
+			ends, err = c.Ends(ctx, c.PolicyEvents)
+		}
+		if err == nil {
+			err = s.awaitVisible(ctx, ends)
+		}
+	}
+	return err
+}
+
+func (s *Service) awaitVisible(ctx context.Context, offsets cluster.Offsets) error {
 	return retry.Until(ctx, func(ctx context.Context) (bool, error) {
 		progress, err := s.Warehouse.Progress(ctx, s.Cluster)
 		return err == nil && s.Ready() && progress.Visible.Behind(offsets) == 0, err
@@ -51,11 +79,15 @@ type Status struct {
 // Status compares ClickHouse with the topics.
 func (s *Service) Status(ctx context.Context) (*Status, error) {
 	c := s.Cluster
-	ends, err := c.Ends(ctx, append(c.SourceTopics(), c.PolicyEvents, c.Control)...)
+	ends, err := c.Ends(ctx, append(c.SourceTopics(), c.PolicyEvents, c.Control, c.Links)...)
 	if err != nil {
 		return nil, err
 	}
 	ingested, err := c.Ingested(ctx)
+	if err != nil {
+		return nil, err
+	}
+	linked, err := c.Linked(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -64,7 +96,8 @@ func (s *Service) Status(ctx context.Context) (*Status, error) {
 		return nil, err
 	}
 	status := &Status{
-		Ready: s.Ready(), Pending: progress.Visible.Behind(ends.Of(c.PolicyEvents)), Restating: progress.Visible.Behind(ends.Of(c.Control)) > 0,
+		Ready: s.Ready(), Pending: progress.Visible.Behind(ends.Of(c.PolicyEvents)) + linked.Behind(ends.Of(c.Links)),
+		Restating: progress.Visible.Behind(ends.Of(c.Control)) > 0,
 	}
 	for topic := range c.Sources {
 		status.Unread += ingested.Behind(ends.Of(topic))

@@ -13,6 +13,7 @@ import (
 type partition struct {
 	stream  *streams.Partition
 	book    *book.Book
+	links   string
 	metrics *telemetry.Metrics
 
 	// applied and emitted count the batch so far.
@@ -59,3 +60,5 @@ func (p *partition) Emit(policyID string, result []byte) {
 	p.emitted++
 	p.stream.Emit(policyID, result)
 }
+
+func (p *partition) Hold(entry []byte) { p.stream.EmitTo(p.links, 0, "", entry) }

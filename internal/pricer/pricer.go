@@ -1,5 +1,5 @@
 // Package pricer runs a book on each partition that its consumer group gives
-// it: policy-events in, prices out, with the state in Pebble.
+// it: policy-events in, prices out, with the state in Pebble. It also runs the linker.
 package pricer
 
 import (
@@ -34,7 +34,7 @@ func New(c *cluster.Cluster, dir, url string, config Config, metrics *telemetry.
 		Kafka: c.MemberOptions("pricer", cluster.Advertise(url)), Group: c.Group("pricer"), Input: c.PolicyEvents, Output: c.Prices, Lineage: c.Lineage,
 		Dir: dir, CacheBytes: config.CacheMB << 20, CheckpointEvery: config.CheckpointEvery, MaxBatchRecords: config.BatchRecords, Log: log,
 	}, func(stream *streams.Partition) (p *partition, err error) {
-		p = &partition{stream: stream, metrics: metrics}
+		p = &partition{stream: stream, links: c.Links, metrics: metrics}
 		p.book, err = book.Open(p, library)
 		return p, err
 	})

@@ -1,4 +1,4 @@
-// Package records encodes the records of the policy-events and control topics.
+// Package records encodes the records of the policy-events, links and control topics.
 // Their messages are defined in schemas/internal.proto.
 package records
 
@@ -8,7 +8,7 @@ import (
 )
 
 // Entry is a record of policy-events: an event, keyed by its policy, or a
-// publication relayed from the control topic.
+// publication relayed from the control topic. In links it is an event with no policy, or a holding.
 type Entry struct {
 	// KnownAt is when ingest accepted the event or relayed the publication.
 	KnownAt schemas.Instant
@@ -17,6 +17,8 @@ type Entry struct {
 	// Number is a publication's offset in the control topic, plus one.
 	Number  int64
 	Control Control
+	// Holding is for [DecodeHolding].
+	Holding string
 }
 
 // AppendEventEntry appends the entry of an event.
@@ -51,9 +53,11 @@ func DecodeEntry(record string) (e Entry, err error) {
 			if e.Control, err = DecodeControl(r.Text()); err != nil {
 				return e, err
 			}
+		case 6:
+			e.Holding = r.Text()
 		}
 	}
-	if e.Event == "" && e.Number == 0 {
+	if e.Event == "" && e.Number == 0 && e.Holding == "" {
 		return e, wire.ErrMalformed
 	}
 	return e, r.Err()

@@ -187,8 +187,10 @@ func (p *process) addIngest() {
 
 func (p *process) addPricer(dir, url string, config pricer.Config) (err error) {
 	p.parts.Owners = &cluster.Owners{Cluster: p.cluster}
-	p.parts.Pricer, err = pricer.New(p.cluster, dir, url, config, p.metrics, p.log)
-	p.workers = append(p.workers, p.parts.Pricer)
+	if p.parts.Pricer, err = pricer.New(p.cluster, dir, url, config, p.metrics, p.log); err == nil {
+		p.parts.Linker, err = pricer.NewLinker(p.cluster, dir, url, config, p.log)
+	}
+	p.workers = append(p.workers, p.parts.Pricer, p.parts.Linker)
 	return err
 }
 

@@ -107,29 +107,30 @@ func NewImpact(on schemas.Date, g Grouping, limit int) *ImpactStudy {
 // AddUnderTariff prices a policy under a candidate. With no spans the units must show
 // all that it reads: see [tariff.Tariff.FollowsFrom]. Otherwise they are the policy's on the day.
 func (s *ImpactStudy) AddUnderTariff(p *cube.Policy, candidate *tariff.Tariff, spans []*state.Span) {
-	byPlate := map[string]*state.Span(nil)
+	nameOf := func(unit *schemas.Profile, declared int) string {
+		if declared > 0 {
+			return " " + unit.Attributes.Get("category")
+		}
+		return unit.Plate
+	}
+	byName := map[string]*state.Span(nil)
 	if spans != nil {
-		byPlate = make(map[string]*state.Span, len(spans))
+		byName = make(map[string]*state.Span, len(spans))
 	}
 	for _, span := range spans {
-		byPlate[span.Plate] = span
+		byName[nameOf(&span.Profile, span.Declared)] = span
 	}
 	s.add(p, func(u *cube.Unit) []schemas.Price {
 		risk := tariff.Risk{Attributes: u.Attributes, Term: u.Term}
-		if span := byPlate[u.Plate]; span != nil {
-			risk = riskOf(span)
+		if span := byName[nameOf(&u.Profile, u.Declared)]; span != nil {
+			risk = tariff.RiskOf(&span.Risk)
 		}
-		s.covers = s.covers[:0]
-		for i := range u.Prices {
-			s.covers = append(s.covers, schemas.Cover{Name: u.Prices[i].Cover, Premium: u.Prices[i].Premium, ListPremium: u.Prices[i].ListPremium})
-		}
+		s.covers = tariff.AppendHeld(s.covers[:0], &u.Interval)
 		s.rater.Load(candidate, risk)
-		return s.rater.AppendPrices(s.prices[:0], s.covers)
+		prices := s.rater.AppendPrices(s.prices[:0], s.covers)
+		tariff.Multiply(prices, u.Units())
+		return prices
 	})
-}
-
-func riskOf(span *state.Span) tariff.Risk {
-	return tariff.Risk{Attributes: span.Attributes, Term: span.Term, Since: span.Since, Claims: span.History}
 }
 
 // RateChange moves the premiums, and the list premiums, that pass some filters.
@@ -184,7 +185,7 @@ func (s *ImpactStudy) add(p *cube.Policy, price func(*cube.Unit) []schemas.Price
 			own.After.add(after, 1)
 			counted, alike = true, alike && (before.UnpricedReason == "") == (after.UnpricedReason == "")
 			if key := [2]string{after.Cover, after.UnpricedReason}; before.UnpricedReason == "" && key[1] != "" {
-				s.unpriced[key] = UnpricedCover{key[0], key[1], s.unpriced[key].Units + 1, s.unpriced[key].Premium + after.Premium}
+				s.unpriced[key] = UnpricedCover{key[0], key[1], s.unpriced[key].Units + int(u.Units()), s.unpriced[key].Premium + after.Premium}
 			}
 		})
 	}

@@ -59,7 +59,7 @@ type Sketcher struct {
 // price loads a span into the rater.
 func (s *Sketcher) price(span *state.Span, day schemas.Date) tariff.Version {
 	version, _ := s.Tariffs.On(span.Product, day)
-	s.rater.Load(version.Tariff, riskOf(span))
+	s.rater.Load(version.Tariff, tariff.RiskOf(&span.Risk))
 	s.prices = s.rater.AppendPrices(s.prices[:0], span.Covers)
 	return version
 }
@@ -79,6 +79,7 @@ func (s *Sketcher) expiring(policyID string, expiry schemas.Date, excessMilliont
 				r.Target = version.Bounds.Target
 			}
 		}
+		tariff.Multiply(s.prices, int64(span.Declared))
 		for j, cover := range span.Covers {
 			r.Before.add(&s.prices[j], 1)
 			premiums[[2]string{cover.Category, cover.Name}], driven = cover, driven+s.prices[j].LossDrivenPrice
@@ -124,8 +125,10 @@ func (s *Sketcher) Renewal(policyID string, expiry schemas.Date, excessMillionth
 			if old, held := premiums[[2]string{cover.Category, cover.Name}]; held {
 				cover = old
 			}
-			r.addCover(cover, &s.prices[i], s.rater.Line(i, &s.prices[i]), s.modelled(span, cover.Name, expiry))
-			driven += s.prices[i].LossDrivenPrice
+			for range max(span.Declared, 1) {
+				r.addCover(cover, &s.prices[i], s.rater.Line(i, &s.prices[i]), s.modelled(span, cover.Name, expiry))
+				driven += s.prices[i].LossDrivenPrice
+			}
 		}
 	}
 	if r.adjustment = adjustment(driven, excessMillionths); len(r.rates) == 0 {

@@ -75,9 +75,9 @@ type Step struct {
 	Total    schemas.Cents `json:"total"`
 }
 
-// Explain prices the covers of a published interval again, keeping every step.
+// Explain prices the covers of a published interval again, keeping every step. Of declared vehicles it explains one.
 func (r *Rater) Explain(v Version, interval *schemas.Interval) *Explanation {
-	prices := r.Reprice(nil, v.Tariff, interval)
+	prices := r.repriceOne(nil, v.Tariff, interval)
 	e := &Explanation{Tariff: v.Reference(), Covers: make([]CoverExplanation, len(prices))}
 	if v.Tariff != nil && v.costDate != 0 {
 		e.TrendYears = tidy(r.trendYears)
@@ -107,12 +107,37 @@ func (r *Rater) Explain(v Version, interval *schemas.Interval) *Explanation {
 // Reprice appends the prices of a published interval, or of a variation on one,
 // whose attributes already hold the tariff's variables.
 func (r *Rater) Reprice(dst []schemas.Price, t *Tariff, interval *schemas.Interval) []schemas.Price {
-	r.Load(t, Risk{Attributes: interval.Attributes, Term: interval.Term, Derived: true})
-	r.held = r.held[:0]
+	prices := r.repriceOne(dst, t, interval)
+	r.units = interval.Units()
+	Multiply(prices[len(dst):], r.units)
+	return prices
+}
+
+// Multiply turns the prices of one unit into those of several.
+func Multiply(prices []schemas.Price, units int64) {
+	for i := 0; units > 1 && i < len(prices); i++ {
+		prices[i].Add(&prices[i].Amounts, units-1)
+	}
+}
+
+// AppendHeld appends the covers of one of an interval's units.
+func AppendHeld(dst []schemas.Cover, interval *schemas.Interval) []schemas.Cover {
 	for i := range interval.Prices {
 		p := &interval.Prices[i]
-		r.held = append(r.held, schemas.Cover{Name: p.Cover, Premium: p.Premium, ListPremium: p.ListPremium})
-		r.published = append(r.published[:i], p.UnpricedReason)
+		held := schemas.Cover{Name: p.Cover, Premium: p.Premium, ListPremium: p.ListPremium}
+		if n := schemas.Cents(interval.Declared); n > 1 {
+			held.Premium, held.ListPremium = (p.Premium+n/2)/n, (p.ListPremium+n/2)/n
+		}
+		dst = append(dst, held)
+	}
+	return dst
+}
+
+func (r *Rater) repriceOne(dst []schemas.Price, t *Tariff, interval *schemas.Interval) []schemas.Price {
+	r.Load(t, Risk{Attributes: interval.Attributes, Term: interval.Term, Derived: true})
+	r.held = AppendHeld(r.held[:0], interval)
+	for i := range interval.Prices {
+		r.published = append(r.published[:i], interval.Prices[i].UnpricedReason)
 	}
 	defer func() { r.published = r.published[:0] }()
 	return r.AppendPrices(dst, r.held)
@@ -181,6 +206,12 @@ func (r *Rater) explainModel(m *model) ModelExplanation {
 	e := ModelExplanation{Base: m.base, Value: tidy(r.model(m)), Factors: make([]Choice, len(m.factors))}
 	for i, f := range m.factors {
 		e.Factors[i] = r.choice(f)
+	}
+	if m.flat != nil {
+		e.Base = tidy(m.flat.Over(r.risk.Term))
+		e.Factors = append(e.Factors, Choice{Variable: "liability_share", Level: m.convention, Factor: m.base})
+	} else if m.pooling != 0 {
+		e.Factors = append(e.Factors, Choice{Variable: "pooling", Level: "all", Factor: m.pooling})
 	}
 	return e
 }

@@ -54,7 +54,7 @@ type parser struct {
 	last []func()
 }
 
-var fileKeys = []string{"product", "valid_from", "description", "cost_date", "form", "loadings", "bounds", "variables", "covers"}
+var fileKeys = []string{"product", "valid_from", "description", "cost_date", "form", "loadings", "bounds", "conventions", "variables", "covers"}
 
 func (p *parser) file(root yamlfile.Node) {
 	t := p.tariff
@@ -67,6 +67,7 @@ func (p *parser) file(root yamlfile.Node) {
 	f.Optional("description").Text()
 	t.Additive = f.Optional("form").OneOf("multiplicative", "additive") == "additive"
 	t.Bounds = parseBounds(f.Optional("bounds"))
+	p.conventions(f.Optional("conventions"))
 	for _, entry := range f.Optional("variables").Entries() {
 		p.variable(p.input(entry.Name), entry.Value)
 	}
@@ -148,11 +149,20 @@ func (p *parser) cover(entry yamlfile.Entry) cover {
 }
 
 func (p *parser) component(entry yamlfile.Entry) component {
-	f := entry.Value.Fields("frequency", "severity", "natural_event")
+	f := entry.Value.Fields("frequency", "severity", "natural_event", "pooling", "flat_rate")
 	if !entry.Value.Present() {
 		entry.Value.Fail("needs a frequency and a severity")
 	}
-	c := component{name: entry.Name, frequency: p.model(f.Required("frequency")), severity: p.model(f.Required("severity"))}
+	c := component{name: entry.Name, frequency: p.model(f.Required("frequency"))}
+	if flat := f.Optional("flat_rate"); flat.Present() {
+		if len(entry.Value.Entries()) > 2 {
+			flat.Fail("goes with a frequency and nothing else: the convention sets the cost")
+		}
+		c.severity, c.natural, c.adjustment = p.flatRate(flat), true, rate{constant: 1}
+		return c
+	}
+	c.severity = p.model(f.Required("severity"))
+	c.severity.pooling = multiplier.read(f.Optional("pooling"), 0)
 	if natural := f.Optional("natural_event"); natural.Present() {
 		own := natural.Fields("adjustment", "inflation")
 		c.natural = true

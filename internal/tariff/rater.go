@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/vigie-pricing/vigie/schemas"
+	"github.com/vigie-pricing/vigie/state"
 )
 
 // Risk is one unit in one term.
@@ -14,9 +15,15 @@ type Risk struct {
 	// valuation of each of its claims. Only history variables read them.
 	Since  schemas.Date
 	Claims []*schemas.Event
+	Trail  state.Trail
 	// Derived says that Attributes already hold the tariff's variables, as those
 	// of a published result do.
 	Derived bool
+}
+
+// RiskOf is a unit as the fold of its policy gives it.
+func RiskOf(r *state.Risk) Risk {
+	return Risk{Attributes: r.Attributes, Term: r.Term, Since: r.Since, Claims: r.History, Trail: r.Trail}
 }
 
 // Rater prices one risk after another, reusing its memory. The zero value is
@@ -39,11 +46,13 @@ type Rater struct {
 	// held and published are the covers being repriced, and why each was unpriced.
 	held      []schemas.Cover
 	published []string
+	// units is how many the prices of the last interval repriced are for.
+	units int64
 }
 
 // Load readies the rater for a risk under a tariff, which may be nil.
 func (r *Rater) Load(t *Tariff, risk Risk) {
-	r.tariff, r.risk, r.values = t, risk, r.values[:0]
+	r.tariff, r.risk, r.values, r.units = t, risk, r.values[:0], 1
 	if t == nil {
 		return
 	}
@@ -104,6 +113,11 @@ func (r *Rater) rate(rate rate) float64 {
 
 func (r *Rater) model(m *model) float64 {
 	product := m.base
+	if m.flat != nil {
+		product *= m.flat.Over(r.risk.Term)
+	} else if m.pooling != 0 {
+		product *= m.pooling
+	}
 	for _, f := range m.factors {
 		product *= r.factor(f)
 	}

@@ -39,6 +39,7 @@ func (t *Tariff) settings() (s settings) {
 	for i, name := range loadingNames {
 		s.addRate(path{"loadings", name}, t.loadings[i], "0")
 	}
+	s.addConventions(t.Conventions)
 	for _, in := range t.inputs {
 		if d := in.definition; d != nil {
 			s.addVariable(path{"variables", in.name, d.kind}, d)
@@ -79,7 +80,13 @@ func (s *settings) addCover(at path, c *cover) {
 	for _, part := range c.components {
 		at := at.to("components", part.name)
 		s.addModel(at.to("frequency"), part.frequency)
+		if flat := part.severity; flat.flat != nil {
+			s.add(at.to("flat_rate", "convention"), flat.convention, "")
+			s.add(at.to("flat_rate", "liability_share"), formatNumber(flat.base), "1")
+			continue
+		}
 		s.addModel(at.to("severity"), part.severity)
+		s.add(at.to("pooling"), formatNumber(cmp.Or(part.severity.pooling, 1)), "1")
 		if part.natural {
 			s.add(at.to("natural_event"), present, "")
 			s.addRate(at.to("natural_event", "adjustment"), part.adjustment, "1")

@@ -10,6 +10,7 @@ import (
 	"bytes"
 	"maps"
 
+	"github.com/vigie-pricing/vigie/internal/fleet"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
@@ -20,6 +21,10 @@ type Tariff struct {
 	Additive  bool
 	Bounds    Bounds
 	Source    Source
+	// Conventions are the market's flat amounts, with the file's own.
+	Conventions fleet.Conventions
+	// Postcodes are those of its distance variable, if it has a table.
+	Postcodes fleet.Postcodes
 
 	costDate schemas.Date
 	loadings [loadingCount]rate
@@ -27,8 +32,8 @@ type Tariff struct {
 	// inputs are the attributes and variables that factors read.
 	inputs []*input
 	// reported are the variables and bands that reports can group by, by name.
-	reported    []reported
-	usesHistory bool
+	reported                []reported
+	usesHistory, usesPlaces bool
 	// warnings are those that have a place in the file.
 	warnings []string
 }
@@ -147,7 +152,7 @@ type component struct {
 	name                string
 	frequency, severity model
 	// A natural-event component has its own adjustment and inflation in place
-	// of the cover's shocks, large losses and inflation.
+	// of the cover's shocks, large losses and inflation. A flat-rate one has none of them.
 	natural               bool
 	adjustment, inflation rate
 }
@@ -155,6 +160,10 @@ type component struct {
 type model struct {
 	base    float64
 	factors []*factor
+	// A severity of capped claims has a pooling coefficient, and a flat one the amounts of a convention.
+	pooling    float64
+	convention string
+	flat       fleet.Schedule
 }
 
 // rate is a number that is either constant or chosen by a variable.

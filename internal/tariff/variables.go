@@ -2,10 +2,12 @@ package tariff
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/vigie-pricing/vigie/internal/fleet"
 	"github.com/vigie-pricing/vigie/internal/yamlfile"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -21,6 +23,7 @@ const (
 	kindClaims              = "claims"
 	kindBonusMalus          = "bonus_malus"
 	kindShrinkingDeductible = "shrinking_deductible"
+	kindClaimDistance       = "claim_distance"
 )
 
 // definition is what a variable's derivation was made from.
@@ -43,7 +46,7 @@ func (d *definition) number(f yamlfile.Fields, key string, allowed numbers, fall
 }
 
 func (p *parser) variable(in *input, node yamlfile.Node) {
-	kinds := []string{kindYearsSince, kindLookup, kindClaims, kindBonusMalus, kindShrinkingDeductible}
+	kinds := []string{kindYearsSince, kindLookup, kindClaims, kindBonusMalus, kindShrinkingDeductible, kindClaimDistance}
 	f := node.Fields(kinds...)
 	given := slices.DeleteFunc(slices.Clone(kinds), func(kind string) bool { return !f.Optional(kind).Present() })
 	if len(given) != 1 {
@@ -63,6 +66,15 @@ func (p *parser) variable(in *input, node yamlfile.Node) {
 		in.derive = p.bonusMalus(d, settings)
 	case kindShrinkingDeductible:
 		in.derive = p.shrinkingDeductible(d, settings)
+	case kindClaimDistance:
+		in.derive = p.claimDistance(d, settings)
+		p.last = append(p.last, func() {
+			for _, level := range slices.Sorted(maps.Keys(in.levels)) {
+				if !slices.Contains(fleet.DistanceBands, level) {
+					node.Warn("never gives the level %q; its levels are %s", level, strings.Join(fleet.DistanceBands, ", "))
+				}
+			}
+		})
 	}
 }
 

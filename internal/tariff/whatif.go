@@ -23,7 +23,7 @@ func (r *Rater) Shocked(prices []schemas.Price, loading int, factor, amount floa
 		for i := range prices {
 			if l := &r.losses[i]; l.modelled() {
 				handling, fixedCosts := r.costs(l)
-				if cost := l.cents + handling + fixedCosts; r.additive {
+				if cost := (l.cents + handling + fixedCosts) * float64(r.units); r.additive {
 					sum += cost + r.loadings.variable()*float64(prices[i].Premium)
 				} else {
 					sum += cost / max(1-r.loadings.variable(), 0)

@@ -51,7 +51,7 @@ func (w *Warehouse) Write(ctx context.Context, storeID string, b *Batch) error {
 	group, groupCtx := errgroup.WithContext(ctx)
 	for table, fill := range map[string]func(*inserter){
 		"interval_history": b.intervals, "claim_history": b.claims, "listings": b.listings,
-		"conflicts": b.conflicts, "rejects": b.rejects, "publications": b.publications, "activity": b.activity, "experience": b.experience,
+		"conflicts": b.conflicts, "rejects": b.rejects, "publications": b.publications, "activity": b.activity, "experience": b.experience, "remarks": b.remarks,
 	} {
 		group.Go(func() error { return w.insert(groupCtx, table, fill) })
 	}
@@ -126,7 +126,7 @@ func (b *Batch) intervals(in *inserter) {
 		term := schemas.Period{From: storable(interval.Term.From), To: interval.Term.To}
 		row = appendVersion(append(row[:0], r.PolicyID, r.Unit, date(interval.From), date(interval.To)), r, deleted)
 		row = append(appendProfile(row, &interval.Profile),
-			int32(term.Days()), uint16(term.YearDays()), interval.FleetOnly, interval.Tariff, covers, reasons)
+			int32(term.Days()), uint16(term.YearDays()), interval.FleetOnly, int32(interval.Declared), interval.Tariff, covers, reasons)
 		for _, values := range amounts {
 			row = append(row, values)
 		}

@@ -45,7 +45,7 @@ func (w *Warehouse) standingExperience(ctx context.Context, visit func(*schemas.
 
 // packedInterval is the columns that packed.interval reads.
 var packedInterval = func() string {
-	numbers := []string{"[version, toInt32(valid_from), toInt32(valid_to), toInt8(deleted), term_days, toInt8(fleet_only), tariff, toInt64(length(covers))]", profileNumbers}
+	numbers := []string{"[version, toInt32(valid_from), toInt32(valid_to), toInt8(deleted), term_days, toInt8(fleet_only), declared, tariff, toInt64(length(covers))]", profileNumbers}
 	for _, sum := range measure.CoverSums {
 		numbers = append(numbers, string(sum))
 	}
@@ -60,7 +60,7 @@ func (p *packed) interval(into *schemas.Interval) *schemas.Result {
 		return r
 	}
 	termDays := schemas.Date(p.number())
-	into.FleetOnly, into.Tariff, into.Prices = p.number() != 0, p.number(), resized(into.Prices, p.number())
+	into.FleetOnly, into.Declared, into.Tariff, into.Prices = p.number() != 0, int(p.number()), p.number(), resized(into.Prices, p.number())
 	p.profile(&into.Profile)
 	into.Term.To = into.Term.From + termDays
 	var amounts [len(measure.CoverSums)]packed

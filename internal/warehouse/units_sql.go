@@ -10,6 +10,9 @@ import (
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
+// unitsOfRow is [schemas.Interval.Units].
+const unitsOfRow = "greatest(declared, 1)"
+
 // units gives one row for each interval in the period, or for each of its covers
 // if the grouping tells them apart. It has the keys that are not of the
 // calendar, a column u_SUM for each sum, policy_id, and the days in the period.
@@ -33,9 +36,9 @@ func (s *statement) unitRows(sums []measure.Sum, dated bool) string {
 	if s.uses(ofPolicy) {
 		source = fmt.Sprintf("FROM (SELECT * %s AS own JOIN (%s) AS banded USING policy_id WHERE %s)", source, bands(intervals(nil)), and(conditions(s.where, ofPolicy)...))
 	}
-	values, amount := map[measure.Sum]string{measure.Units: "notEmpty(covers)", measure.UnratedUnits: "empty(covers)"}, "arraySum(%s)"
+	values, amount := map[measure.Sum]string{measure.Units: "notEmpty(covers) * " + unitsOfRow, measure.UnratedUnits: "empty(covers) * " + unitsOfRow}, "arraySum(%s)"
 	if s.uses(ofCover) {
-		values, amount = map[measure.Sum]string{measure.Units: "nth = 1", measure.UnratedUnits: "0"}, "cover_%s"
+		values, amount = map[measure.Sum]string{measure.Units: "(nth = 1) * " + unitsOfRow, measure.UnratedUnits: "0"}, "cover_%s"
 		source += s.coverJoin(sums) + " WHERE " + and(conditions(s.where, ofCover)...)
 	}
 	columns := join(sums, ", ", func(sum measure.Sum) string {
@@ -144,6 +147,6 @@ func (s *statement) policyBranch() string {
 	if slices.Contains(s.sums, measure.ExperienceAdjustment) {
 		sums, rated, adjustment = append(sums, measure.LossDrivenPrice), s.experienceJoin(), "sum(toInt128(u_loss_driven_price) * excess)"
 	}
-	return s.branch(policySums, fmt.Sprintf("SELECT %[1]smax(u_units) AS p_units, %s AS p_shortfall, %s AS p_adjustment FROM (%s) AS held %s GROUP BY %[1]spolicy_id",
+	return s.branch(policySums, fmt.Sprintf("SELECT %[1]smax(u_units) > 0 AS p_units, %s AS p_shortfall, %s AS p_adjustment FROM (%s) AS held %s GROUP BY %[1]spolicy_id",
 		s.keys(), shortfall, adjustment, s.weighed(s.units(sums)), rated))
 }

@@ -91,11 +91,11 @@ func (r *windowReader) steps(ctx context.Context, sign int64, day, dated string)
 		started = "valid_from = term_from AND valid_from >= " + dateLiteral(r.Period.From)
 	}
 	query := fmt.Sprintf(`WITH %s AS started SELECT %s AS cell, %s AS day, toBool(tenure = 0) AS young, CAST(covers AS Array(String)) AS held,
-		toInt64(count()), sum(arraySum(premium)), sum(arraySum(unpriced_premium)), sum(arraySum(technical_price)),
+		toInt64(sum(%[6]s)), sum(arraySum(premium)), sum(arraySum(unpriced_premium)), sum(arraySum(technical_price)),
 		sumForEach(expected_nanoclaims), sumForEach(expected_loss),
-		toInt64(countIf(started)), toInt64(countIf(started AND unit != '')), sumIf(arraySum(premium), started), sumIf(arraySum(list_premium), started)
-		FROM intervals FINAL WHERE %s AND NOT deleted AND product = %s AND notEmpty(covers) GROUP BY cell, day, young, held`,
-		started, "CAST(["+join(r.Variables, ", ", dimension)+"] AS Array(String))", day, dated, literal(r.Product))
+		toInt64(sumIf(%[6]s, started)), toInt64(sumIf(%[6]s, started AND unit != '')), sumIf(arraySum(premium), started), sumIf(arraySum(list_premium), started)
+		FROM intervals FINAL WHERE %[4]s AND NOT deleted AND product = %[5]s AND notEmpty(covers) GROUP BY cell, day, young, held`,
+		started, "CAST(["+join(r.Variables, ", ", dimension)+"] AS Array(String))", day, dated, literal(r.Product), unitsOfRow)
 	var values, covers []string
 	var nanoclaims, losses []int64
 	return r.each(ctx, query, func(rows driver.Rows) error {

@@ -15,7 +15,7 @@ import (
 // signal says how to read one kind of alert.
 type signal struct {
 	name, meaning phrase
-	// unit is that of its actual and expected: claims, euros, hours, or else a ratio.
+	// unit is that of its actual and expected: claims, euros, hours, anomalies, or else a ratio.
 	unit string
 }
 
@@ -31,6 +31,15 @@ var signals = map[string]signal{
 	"unpriced":      {"Unpriced premium rising", "More of the premium has no technical price.", ""},
 	"uncovered":     {"Uncovered claims rising", "More claims fall on policies that are unknown or not in force.", ""},
 	"source_silent": {"Source silent", "A source that used to send events has stopped.", "hours"},
+
+	"late_movement":             {"Late movements", "An entry or an exit was recorded more than 72 hours after it took effect. At stake is the premium of the days between.", "anomalies"},
+	"plate_on_two_policies":     {"Plates on two policies", "Two policies have the plate on risk at once. At stake is what the earlier one earned meanwhile.", "anomalies"},
+	"exit_without_entry":        {"Exits with no entry", "A vehicle left without having entered. At stake is the fleet's mean premium from the start of the term.", "anomalies"},
+	"expired_provisional_plate": {"Expired WW plates", "A provisional plate is on risk past its four months. At stake is the premium since, which may be counted twice.", "anomalies"},
+	"odd_plate":                 {"Odd plates", "The plate has no known form. It is priced, but the register may refuse it. At stake is its premium.", "anomalies"},
+	"claim_off_risk":            {"Claims off risk", "The claim's vehicle was not on risk that day. At stake is its cost.", "anomalies"},
+	"no_rate":                   {"Vehicles with no rate", "The fleet has no rate for the vehicle's category. At stake is the fleet's mean premium for its days.", "anomalies"},
+	"count_far_from_declared":   {"Counts far from declared", "The vehicles on risk are more than a fifth off the declared count. At stake is the gap in annual premium.", "anomalies"},
 }
 
 func (s signal) ofClaims() bool { return s.unit == "claims" || s.unit == "euros" }
@@ -39,7 +48,7 @@ func (p *page) signalText(s signal, x float64) string {
 	switch s.unit {
 	case "euros":
 		return p.wholeEuros(x)
-	case "claims":
+	case "claims", "anomalies":
 		return p.number(x, decimalsOf(x, 1))
 	case "hours":
 		return p.number(x, 1) + "\u00a0h"
@@ -103,6 +112,9 @@ func (p *page) alert() g.Node {
 	}
 	s, size, product := signals[alert.Get("signal").Text], alert.Get("size"), alert.Get("product").Text
 	p.title = p.t("%s: %s", p.t(s.name), strings.TrimPrefix(product+" · "+p.segment(alert.Get("segment")), " · "))
+	if s.unit == "anomalies" {
+		return p.checkAlert(s, alert)
+	}
 	sized := p.points
 	if s.ofClaims() {
 		sized = func(x float64) string { return signed(p.percent(x)) }
@@ -136,6 +148,27 @@ func (p *page) alert() g.Node {
 			}
 			return p.tableCard(p.t("It also explains"), t)
 		}),
+	}
+}
+
+func (p *page) checkAlert(s signal, alert value) g.Node {
+	p.title = strings.TrimSuffix(p.t(s.name)+" · "+alert.Get("product").Text, " · ")
+	t := &table{name: "policies", columns: []column{p.nameColumn("policy_id"), p.figureColumn("At stake")}}
+	for _, policy := range alert.Get("policies").Items {
+		id := text(policy.Get("policy_id").Text)
+		if alert.Get("product").Text != "" {
+			id = id.linked(p.toPolicy(id.Text, "tab", "fleet"))
+		}
+		t.add(id, p.eurosCell(policy.Get("at_stake").Float()))
+	}
+	return g.Group{
+		h.Div(h.Class("lead"), p.statusBadge(alert).shown, h.Span(g.Text(p.t(s.meaning))),
+			h.A(h.Class("button"), h.Href(p.to("/data/fleets", "check", alert.Get("signal").Text, "product", alert.Get("product").Text)), g.Text(p.t("List them")))),
+		tiles(
+			tile("euros_per_year", g.Text(p.t("At stake")), p.wholeEuros(alert.Get("euros_per_year").Float())),
+			tile("actual", g.Text(p.t("Found in a year")), p.whole(alert.Get("actual").Float()), below(p.t("raised on %s", p.day(dayOf(alert.Get("raised_on")))))),
+		),
+		pair(p.tableCard(p.t("The policies behind it"), t), p.alertActions(alert)),
 	}
 }
 

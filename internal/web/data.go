@@ -10,7 +10,7 @@ import (
 )
 
 func (p *page) dataTabs() g.Node {
-	return p.tabs(p.pathTab("To mend", "/data"), p.pathTab("Tariffs and parameters", "/data/parameters"))
+	return p.tabs(p.pathTab("To mend", "/data"), p.pathTab("Fleet checks", "/data/fleets"), p.pathTab("Tariffs and parameters", "/data/parameters"))
 }
 
 // fault is one kind of thing that is wrong with the data.

@@ -48,7 +48,7 @@ func (p *page) policy() g.Node {
 		label phrase
 		build func() g.Node
 	}{
-		{"", "Price", v.price}, {"timeline", "Timeline", v.timeline}, {"vehicles", "Vehicles", v.vehicles},
+		{"", "Price", v.price}, {"fleet", "Fleet", v.fleet}, {"timeline", "Timeline", v.timeline}, {"vehicles", "Vehicles", v.vehicles},
 		{"claims", "Claims", v.claims}, {"statement", "Credibility statement", v.statement}, {"reprice", "Reprice", v.reprice},
 	}
 	var tabs []tab
@@ -56,7 +56,7 @@ func (p *page) policy() g.Node {
 	for _, view := range views {
 		if view.name == p.param("tab") {
 			open = view.build
-		} else if view.name == "vehicles" && !v.isFleet() {
+		} else if (view.name == "vehicles" || view.name == "fleet") && !v.isFleet() {
 			continue
 		}
 		tabs = append(tabs, tab{view.label, v.toTab(view.name), view.name == p.param("tab")})
@@ -164,7 +164,11 @@ func (v *policyView) vehicles() g.Node {
 		if row.Get("units").Text == "0" {
 			category.shown = g.Group{category.shown, badge(v.t("no rates"), "bad").shown}
 		}
-		t.add(append([]cell{v.levelCell("plate", key).linked(v.here("plate", key)), category}, v.exactCells(row, measures...)...)...)
+		name := v.levelCell("plate", key)
+		if key != "" {
+			name = name.linked(v.here("plate", key))
+		}
+		t.add(append([]cell{name, category}, v.exactCells(row, measures...)...)...)
 	}
 	return g.Group{chosen, v.tableCard(v.t("Vehicles on risk"), t, note(v.t("Click a plate to see how its price is reached.")))}
 }

@@ -50,12 +50,6 @@ func (v *policyView) statement() g.Node {
 	}
 	years.rows, years.total = years.rows[:len(years.rows)-1], years.rows[len(years.rows)-1]
 
-	methods := &table{name: "methods", columns: []column{v.textColumn("Method"), v.figureColumn("Expected cost"), v.figureColumn("Premium")}}
-	for _, name := range []string{"experience", "tariff", "blend"} {
-		if method := statement.Get("methods", name); !method.Null() {
-			methods.add(text(v.word(name)), v.centsCell(method.Get("cost").Float()), v.centsCell(method.Get("premium").Float()))
-		}
-	}
 	target := v.t("an AP/TP of %s", v.percent(statement.Get("target_ap_tp").Float()))
 	if ratio := statement.Get("target_loss_ratio").Float(); !math.IsNaN(ratio) {
 		target = v.t("a loss ratio of %s", v.percent(ratio))
@@ -65,6 +59,16 @@ func (v *policyView) statement() g.Node {
 			h.Span(g.Text(v.t("Under parameters %s, priced for %s. With no history its premium would be %s.", statement.Get("parameters").Text, target, v.exactEuros(statement.Get("a_priori_premium").Float())))),
 			h.Button(h.Class("scripted"), h.Data("print", ""), g.Text(v.t("Print")))),
 		v.tableCard(v.t("How its claims lead to its new premium"), years),
-		v.tableCard(v.t("Three ways to price next year"), methods, note(v.t("The blend gives its own experience a weight of %s.", v.percent(statement.Get("methods", "weight").Float())))),
+		v.methodsCard(statement),
 	}
+}
+
+func (v *policyView) methodsCard(statement value) g.Node {
+	methods := &table{name: "methods", columns: []column{v.textColumn("Method"), v.figureColumn("Expected cost"), v.figureColumn("Premium")}}
+	for _, name := range []string{"experience", "tariff", "blend"} {
+		if method := statement.Get("methods", name); !method.Null() {
+			methods.add(text(v.word(name)), v.centsCell(method.Get("cost").Float()), v.centsCell(method.Get("premium").Float()))
+		}
+	}
+	return v.tableCard(v.t("Three ways to price next year"), methods, note(v.t("The blend gives its own experience a weight of %s.", v.percent(statement.Get("methods", "weight").Float()))))
 }

@@ -108,11 +108,16 @@ func (p *page) priceHistory(runs value) g.Node {
 		}
 		c.Series = append(c.Series, series)
 	}
+	c.X = p.monthAxis(first, last)
+	return card(c.Label, nil, c.Node())
+}
+
+func (p *page) monthAxis(first, last schemas.Date) chart.Axis {
 	const mostTicks, daysPerMonth = 4, 30
-	c.X = chart.Axis{Ticks: []float64{}, Format: func(x float64) string { return p.month(schemas.Date(x)) }}
+	axis := chart.Axis{Ticks: []float64{}, Format: func(x float64) string { return p.month(schemas.Date(x)) }}
 	year, month, _ := first.Civil()
 	for day := monthsAfter(schemas.NewDate(year, month, 1), 1); day < last; day = monthsAfter(day, int(last-first)/(mostTicks*daysPerMonth)+1) {
-		c.X.Ticks = append(c.X.Ticks, float64(day))
+		axis.Ticks = append(axis.Ticks, float64(day))
 	}
-	return card(c.Label, nil, c.Node())
+	return axis
 }

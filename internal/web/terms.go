@@ -116,6 +116,9 @@ var words = map[string]phrase{
 	"frequency": "Frequency", "severity": "Severity", "true": "yes", "false": "no", "standing": "Standing", "product": "Product",
 	"paid": "Paid", "count": "Number of claims", "year": "Year", "quarter": "Quarter", "month": "Month", "experience": "Experience", "blend": "Blend",
 	"fixed_claims_handling": "Fixed claims handling", "fixed": "Fixed costs", "capital": "Capital charge", "tax": "Tax", "investment": "Investment income",
+	"listed": "Vehicle listed", "list": "Full list", "period": "Cover period", "record": "Reference data", "registration": "Registration", "catalogue": "Catalogue",
+	"plate": "Plate", "vin": "VIN", "type_code": "Type code", "model": "Model", "genre": "Genre", "NR": "No match",
+	"irsa": "Material, flat rate (IRSA)", "material": "Other material", "irca": "Bodily, flat rate (IRCA)", "bodily": "Other bodily",
 	"intercept": "Intercept", "increase": "Increase",
 }
 

@@ -76,6 +76,7 @@ func New(api http.Handler, now func() time.Time) http.Handler {
 	route("GET /claims/large", claimsSection, (*page).largeLosses)
 	route("GET /claims/threshold", claimsSection, (*page).threshold)
 	route("GET /data", dataSection, (*page).faults)
+	route("GET /data/fleets", dataSection, (*page).fleetChecks)
 	route("GET /data/parameters", dataSection, (*page).parameters)
 	files, _ := fs.Glob(static, "static/*") // the pattern is valid
 	for _, file := range files {

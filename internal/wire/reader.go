@@ -104,3 +104,15 @@ func (r *Reader) Count(field int) (n int) {
 	}
 	return n
 }
+
+// Fields reads the current field as a small message: its texts and its integers, by field number from 1.
+func (r *Reader) Fields() (texts [4]string, numbers [4]int64) {
+	m := Read(r.Text())
+	for m.Next() {
+		if m.Field < len(texts) {
+			texts[m.Field], numbers[m.Field] = m.Text(), m.Int()
+		}
+	}
+	r.Check(m.Err())
+	return texts, numbers
+}

@@ -28,9 +28,14 @@ func AlertsGrid(list Value) *Table {
 	return t
 }
 
+func isCheck(alert Value) bool { return alert.Get("monitor").Text == "fleet checks" }
+
 // sizeOf is a rise in percent for a claims signal, and in points for the others.
 func sizeOf(alert Value) string {
 	size, format := alert.Get("size"), "%.1f pts (%.1f to %.1f)"
+	if isCheck(alert) {
+		return "found " + Count(int(number(alert.Get("actual"))), "time")
+	}
 	switch alert.Get("signal").Text {
 	case "source_silent":
 		return ""
@@ -83,7 +88,11 @@ func (p *Page) Alert(alert Value) {
 	for _, point := range alert.Get("path").Items {
 		path.Add(point.Get("on").Text, short(point.Get("actual")), short(point.Get("expected")), fmt.Sprintf("%.2f", number(point.Get("statistic"))))
 	}
-	for _, t := range []*Table{facts, readableGrid([]string{"main policies"}, groups, []string{"claims", "incurred", "premium", "technical_price"}), path} {
+	policies := readableGrid([]string{"main policies"}, groups, []string{"claims", "incurred", "premium", "technical_price"})
+	if isCheck(alert) {
+		policies = Listing{alert.Get("policies").Items, []Column{text("main policies", "policy_id"), euros("at stake", "at_stake")}}.table(true)
+	}
+	for _, t := range []*Table{facts, policies, path} {
 		if len(t.Rows) > 0 {
 			p.Table(t)
 		}

@@ -89,6 +89,9 @@ func (d *Deployment) Send(events [][]byte) {
 	for _, event := range events {
 		var head struct{ Kind string }
 		d.must(json.Unmarshal(event, &head))
+		if head.Kind == "registration" || head.Kind == "catalogue" {
+			head.Kind = "vehicle"
+		}
 		byTopic[head.Kind+"s"] = append(append(byTopic[head.Kind+"s"], event...), '\n')
 	}
 	for topic, lines := range byTopic {

@@ -1,6 +1,9 @@
 package naive
 
-import "cmp"
+import (
+	"cmp"
+	"maps"
+)
 
 // heading is what all the units of a policy share on one day.
 type heading struct {
@@ -16,6 +19,7 @@ type contract struct {
 	attributes map[string]string
 	covers     map[string]pair
 	rates      map[string]map[string]pair
+	declared   map[string]int
 }
 
 // on folds the contract events up to d. It returns nil unless the policy is in force.
@@ -42,7 +46,7 @@ func (c *contract) apply(e *event) {
 		c.clientID = cmp.Or(e.clientID, c.clientID)
 		c.generation = cmp.Or(e.inceptionYear, c.generation)
 		c.start, c.expiry = e.date, e.expiry
-		c.cancelled, c.fleet = false, false
+		c.cancelled, c.fleet, c.declared = false, false, map[string]int{}
 		c.attributes, c.covers, c.rates = map[string]string{}, map[string]pair{}, map[string]map[string]pair{}
 	case "renew":
 		c.start, c.expiry = e.date, e.expiry
@@ -54,6 +58,7 @@ func (c *contract) apply(e *event) {
 
 	patchAttributes(c.attributes, e.attributes)
 	patchCovers(c.covers, e.covers)
+	maps.Copy(c.declared, e.declared)
 	c.fleet = c.fleet || e.rates != nil
 	for category, patch := range e.rates {
 		if patch == nil || c.rates[category] == nil {

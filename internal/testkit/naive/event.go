@@ -11,9 +11,15 @@ import (
 // typesOf lists each kind's types in the order that breaks a tie.
 var typesOf = map[string][]string{
 	"contract": {"issue", "renew", "amend", "cancel", "reinstate"},
-	"vehicle":  {"enter", "exit", "update"},
+	"vehicle":  {"enter", "exit", "update", "listed", "list", "period"},
 	"claim":    {"valuation"},
+
+	"registration": {"record"},
+	"catalogue":    {"record"},
 }
+
+// never is the end of a period that has none.
+const never day = 1 << 30
 
 type identity struct{ kind, policyID, eventID string }
 
@@ -31,6 +37,7 @@ type event struct {
 	expiry            day
 	covers            coverPatch
 	rates             map[string]coverPatch // a nil patch removes the category
+	declared          map[string]int
 
 	claimID, cover string
 	occurred       day
@@ -49,10 +56,13 @@ func compareEvents(a, b *event) int {
 		a.recordedAt.Compare(b.recordedAt),
 		cmp.Compare(slices.Index(typesOf[a.kind], a.typ), slices.Index(typesOf[b.kind], b.typ)),
 		cmp.Compare(a.eventID, b.eventID),
+		cmp.Compare(a.policyID, b.policyID), // a valuation that names its policy beats one that names none
 	)
 }
 
 var plateSeparators = strings.NewReplacer(" ", "", "-", "")
+
+func compact(text string) string { return strings.ToUpper(plateSeparators.Replace(text)) }
 
 func parseEvent(line []byte) (*event, error) {
 	var o object
@@ -63,6 +73,9 @@ func parseEvent(line []byte) (*event, error) {
 	e := &event{
 		identity: identity{r.text(o["kind"]), r.text(o["policy_id"]), r.text(o["event_id"])},
 		typ:      cmp.Or(r.text(o["type"]), "valuation"),
+	}
+	if e.kind == "registration" || e.kind == "catalogue" {
+		e.typ, e.eventID = cmp.Or(r.text(o["type"]), "record"), compact(cmp.Or(r.text(o["plate"]), r.text(o["vin"]), r.text(o["type_code"])))
 	}
 	recordedAt, err := time.Parse(time.RFC3339, r.text(o["recorded_at"]))
 	if err != nil {
@@ -76,7 +89,7 @@ func parseEvent(line []byte) (*event, error) {
 		r.fail("kind %q has no type %q", e.kind, e.typ)
 	}
 
-	e.plate = strings.ToUpper(plateSeparators.Replace(r.text(o["plate"])))
+	e.plate = compact(r.text(o["plate"]))
 	e.attributes = map[string]string{}
 	for name, value := range r.object(o["attributes"]) {
 		e.attributes[name] = r.text(value)
@@ -86,6 +99,9 @@ func parseEvent(line []byte) (*event, error) {
 		r.contract(o, e)
 	case "vehicle":
 		e.date, e.vin = r.day(o, "effective"), r.text(o["vin"])
+		e.expiry = r.dayOr(o, "expiry", never)
+	case "registration":
+		e.vin = r.text(o["vin"])
 	case "claim":
 		e.date, e.occurred = r.dayOr(o, "valued", dayOf(e.recordedAt)), r.day(o, "occurred")
 		e.claimID, e.cover = r.text(o["claim_id"]), r.text(o["cover"])
@@ -101,7 +117,10 @@ func (r *reader) contract(o object, e *event) {
 	if o["inception"] != nil {
 		e.inceptionYear = r.day(o, "inception").year()
 	}
-	e.covers = r.coverPatch(o["covers"])
+	e.covers, e.declared = r.coverPatch(o["covers"]), map[string]int{}
+	for category := range r.object(o["declared"]) {
+		e.declared[category] = int(round(r.numberOr(r.object(o["declared"]), category, whole(0))))
+	}
 	if o["rates"] != nil {
 		e.rates = map[string]coverPatch{}
 		for category, covers := range r.object(o["rates"]) {

@@ -46,6 +46,11 @@ func (b *Book) unitsOf(p *policy, d day) []*unit {
 		for _, attributes := range p.vehiclesOn(d) {
 			units = append(units, b.rateVehicle(c, d, attributes))
 		}
+		for category, count := range c.declared {
+			if !p.hadVehicle(category, d) {
+				units = append(units, slices.Repeat([]*unit{b.rateVehicle(c, d, map[string]string{"category": category, "declared": "true"})}, count)...)
+			}
+		}
 	}
 	// Vehicles come out of a map, and float sums depend on order.
 	slices.SortFunc(units, func(a, b *unit) int { return cmp.Compare(a.fingerprint, b.fingerprint) })

@@ -6,7 +6,7 @@ import (
 )
 
 // claimID draws from few ids, so that claims collide, within a policy and across.
-func (p *policy) claimID() string { return fmt.Sprintf("k%d", p.rand.IntN(p.plates)) }
+func (p *policy) claimID() string { return fmt.Sprintf("k%d-%d", p.seed, p.rand.IntN(p.plates)) }
 
 func (p *policy) occurred() string {
 	return shift(p.dateFrom(p.start), 0, pick(p.generator, 0, 0, 0, -1, 17))
@@ -17,8 +17,8 @@ func (p *policy) claim() {
 	id, cover, occurred, plate := p.claimID(), pick(p.generator, coverNames...), p.occurred(), ""
 	switch {
 	case p.chance(10):
-		plate = "ZZ-999-ZZ"
-	case p.fleet && p.chance(80):
+		plate = fmt.Sprintf("ZZ-%d-ZZ", p.seed)
+	case p.fleet && p.chance(80) || p.id == "":
 		plate = p.anyPlate()
 	}
 	for range p.between(1, 3) {
@@ -66,6 +66,8 @@ func (p *policy) valuation() object {
 	}
 	if p.chance(15) { // the claim's own, which reports must not take for the unit's
 		e["attributes"] = object{"cause": "hail", "zone": "elsewhere"}
+	} else if p.chance(60) {
+		e["attributes"] = object{"latitude": pick(p.generator, 48.5, 47, 45, 30), "longitude": 2.35}
 	}
 	return e
 }

@@ -1,10 +1,17 @@
 package stories
 
+import (
+	"maps"
+)
+
 func (p *policy) contract(typ, effective string, e object) {
 	e["type"], e["effective"] = typ, effective
 	startsTerm := typ == "issue" || typ == "renew"
 	if startsTerm && p.chance(25) {
 		e["expiry"] = p.expiry(effective)
+	}
+	if p.fleet && p.chance(35) {
+		e["declared"] = object{pick(p.generator, "car", "truck", "trailer"): pick[any](p.generator, 2, 3, "4", 0, nil), "car": p.between(1, 3)}
 	}
 	p.send("contract", e, p.recordedAt(), func(e object) {
 		if p.chance(40) {
@@ -29,6 +36,7 @@ func (p *policy) issue(effective string) {
 		"product":    g.product(pick(g, "motor", "motor", "motor", "motor", "shop", "shop", "shop", "late", "bare")),
 		"attributes": g.attributes(policyAttributes),
 	}
+	maps.Copy(e["attributes"].(object), object{"latitude": 48.85, "longitude": 2.35})
 	switch {
 	case p.fleet:
 		e["rates"] = p.rates()

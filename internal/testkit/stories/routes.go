@@ -2,6 +2,7 @@ package stories
 
 import (
 	"net/url"
+	"slices"
 	"strings"
 )
 
@@ -33,6 +34,7 @@ func (g *generator) routes() {
 	ask(on(), "vehicle_age,band(vehicle_age),seniority", "zone:north", "zone:Côte d'Azur", "zone:a:b", "zone:")
 	ask(on(), "band(area),floor", "cover:glass", "cover:legal", "cover:")
 	ask(always, "")
+	ask(always, "declared,registration_match,catalogue_match,sra_group,category")
 	ask(always, "policy_id,cover")
 	ask(always, "year,product,generation")
 	ask(period(), "month,category")
@@ -66,7 +68,7 @@ func filters(where []string) string {
 // server holds.
 func (s Story) ScopedRoutes() []string {
 	var where []string
-	for _, id := range s.policyIDs {
+	for _, id := range slices.Concat(s.policyIDs, s.waitingIDs) {
 		where = append(where, "policy_id:"+id)
 	}
 	var routes []string

@@ -24,19 +24,28 @@ type Story struct {
 	// Routes are portfolio and policy routes. Some name unknown policies.
 	Routes []string
 
-	policyIDs []string // every id that an event names, issued or not
+	policyIDs  []string // every id that an event names, issued or not
+	waitingIDs []string // those under which a claim may wait for its policy
 }
 
 // Generate returns the story of that seed, with that many policies and a few
 // stray events for one that is never issued.
-func Generate(seed uint64, policies int) Story {
-	g := &generator{seed: seed, rand: rand.New(rand.NewPCG(seed, 0))}
+func Generate(seed uint64, policies int) Story { return generate(seed, policies, false) }
+
+// GenerateLinked adds what needs the linker: reference data, and claims that name no policy.
+func GenerateLinked(seed uint64, policies int) Story { return generate(seed, policies, true) }
+
+func generate(seed uint64, policies int, linked bool) Story {
+	g := &generator{seed: seed, linked: linked, rand: rand.New(rand.NewPCG(seed, 0))}
 	g.drawDates()
 	g.tariffs()
 	for i := range policies {
 		g.policy(fmt.Sprintf("s%d-p%d", seed, i))
 	}
 	g.strays(fmt.Sprintf("s%d-unknown", seed))
+	if linked {
+		g.links()
+	}
 	g.routes()
 
 	events := g.story.Events
@@ -49,10 +58,11 @@ func Generate(seed uint64, policies int) Story {
 type object = map[string]any
 
 type generator struct {
-	seed  uint64
-	rand  *rand.Rand
-	dates []string // this story's pool, sorted
-	story Story
+	seed   uint64
+	linked bool
+	rand   *rand.Rand
+	dates  []string // this story's pool, sorted
+	story  Story
 }
 
 func (g *generator) chance(percent int) bool { return g.rand.IntN(100) < percent }

@@ -80,7 +80,7 @@ func TestEventsAreValid(t *testing.T) {
 			if err := json.Unmarshal(line, &e); err != nil {
 				t.Fatal(err)
 			}
-			badExpiry := e.Expiry != "" && (e.Expiry <= e.Effective || e.Type != "issue" && e.Type != "renew")
+			badExpiry := e.Expiry != "" && (e.Expiry <= e.Effective || e.Type != "issue" && e.Type != "renew" && e.Type != "period")
 			if badExpiry || e.Reported != "" && e.Reported < e.Occurred || e.Covers != nil && e.Rates != nil {
 				t.Errorf("seed %d: %s", seed, line)
 			}

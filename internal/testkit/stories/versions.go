@@ -2,6 +2,7 @@ package stories
 
 import (
 	"encoding/json"
+	"fmt"
 	"maps"
 	"strconv"
 	"time"
@@ -15,12 +16,11 @@ func (p *policy) send(kind string, fields object, at time.Time, correct func(obj
 	id := strconv.Itoa(p.lastID[kind])
 	write := func(fields object) {
 		e := object{"kind": kind, "policy_id": p.id, "event_id": id, "recorded_at": p.timestamp(at)}
-		maps.Copy(e, fields)
-		line := must(json.Marshal(e))
-		p.story.Events = append(p.story.Events, line)
-		if p.chance(8) {
-			p.story.Events = append(p.story.Events, line)
+		if maps.Copy(e, fields); p.id == "" {
+			delete(e, "policy_id")
+			e["event_id"] = fmt.Sprint(p.seed, "-", id)
 		}
+		p.write(e)
 	}
 	wait := func() { at = at.Add(pick(p.generator, time.Millisecond, time.Hour, 45*24*time.Hour)) }
 
@@ -40,5 +40,13 @@ func (p *policy) send(kind string, fields object, at time.Time, correct func(obj
 	if p.chance(40) {
 		wait()
 		write(fields)
+	}
+}
+
+func (p *policy) write(e object) {
+	line := must(json.Marshal(e))
+	p.story.Events = append(p.story.Events, line)
+	if p.chance(8) {
+		p.story.Events = append(p.story.Events, line)
 	}
 }

@@ -40,6 +40,7 @@ CREATE TABLE IF NOT EXISTS interval_history (
     term_days Int32,
     year_days UInt16 COMMENT 'One day is 1 / year_days years of exposure',
     fleet_only Bool COMMENT 'A fleet in force, which is no unit',
+    declared Int32 COMMENT 'If not 0, the row is that many vehicles whose plates are not known',
     tariff Int64,
     covers Array(LowCardinality(String)),
     unpriced_reasons Array(LowCardinality(String)),
