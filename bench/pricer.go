@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"log/slog"
 	"os"
 	"os/exec"
 	"runtime"
@@ -14,8 +13,6 @@ import (
 	"time"
 
 	"github.com/vigie-pricing/vigie/internal/cli/render"
-	"github.com/vigie-pricing/vigie/internal/cluster"
-	"github.com/vigie-pricing/vigie/internal/retry"
 )
 
 type pricerBench struct {
@@ -33,37 +30,41 @@ type measured struct {
 }
 
 func (b *pricerBench) Run(ctx context.Context) error {
-	return b.with(ctx, func(r *rig) error {
-		book, err := simulation(b.Policies, b.Years)
+	// The two take turns, so that a slow minute of the machine falls on both. Each run has topics of its own.
+	var runs [2][]measured
+	var events int64
+	var brokerKind string
+	for turn := range 2 * b.Repeats {
+		err := b.with(ctx, func(r *rig) (err error) {
+			var run measured
+			if events, err = b.fill(ctx, r); err != nil {
+				return err
+			} else if brokerKind = r.brokerKind; turn%2 == 0 {
+				run, err = r.timeBare(ctx, events)
+			} else {
+				run, err = r.timePricer(ctx)
+			}
+			runs[turn%2] = append(runs[turn%2], run)
+			return err
+		})
 		if err != nil {
 			return err
 		}
-		if err := cmp.Or(r.publish(ctx), r.load(ctx, book.Until(lastDay.Time()))); err != nil {
-			return err
-		}
-		debug.FreeOSMemory()
-		events, err := r.records(ctx, r.PolicyEvents)
-		if err != nil {
-			return err
-		}
-		fmt.Printf("%s of %s simulated policies, in %d partitions on %s; %d cores; medians of %d runs\n\n",
-			render.Count(int(events), "event"), thousands(float64(b.Policies)), b.Partitions, r.brokerKind, runtime.NumCPU(), b.Repeats)
+	}
+	fmt.Printf("%s of %s simulated policies, in %d partitions on %s; %d cores; medians of %d runs\n\n",
+		render.Count(int(events), "event"), thousands(float64(b.Policies)), b.Partitions, brokerKind, runtime.NumCPU(), b.Repeats)
+	return printThroughput(events, median(runs[0]), median(runs[1]))
+}
 
-		// The two take turns, so that a slow minute of the machine falls on both.
-		var bare, pricer []measured
-		for range b.Repeats {
-			copied, err := r.timeBare(ctx, events)
-			if err != nil {
-				return err
-			}
-			priced, err := r.timePricer(ctx)
-			if err != nil {
-				return err
-			}
-			bare, pricer = append(bare, copied), append(pricer, priced)
-		}
-		return printThroughput(events, median(bare), median(pricer))
-	})
+func (b *pricerBench) fill(ctx context.Context, r *rig) (events int64, err error) {
+	defer debug.FreeOSMemory()
+	book, err := simulation(b.Policies, b.Years)
+	if err != nil {
+		return 0, err
+	} else if err := cmp.Or(r.publish(ctx), r.load(ctx, book.Until(lastDay.Time()))); err != nil {
+		return 0, err
+	}
+	return r.records(ctx, r.PolicyEvents)
 }
 
 func (r *rig) timeBare(ctx context.Context, events int64) (measured, error) {
@@ -89,7 +90,7 @@ func (r *rig) timePricer(ctx context.Context) (measured, error) {
 }
 
 // measure runs from the first record written to the end of the process, so that
-// joining the group counts for neither side. It leaves an empty prices topic.
+// joining the group counts for neither side.
 func (r *rig) measure(ctx context.Context, c *child, finish func() error) (m measured, err error) {
 	err = c.until(ctx, func() bool {
 		written, _ := r.records(ctx, r.Prices) // a failure is asked again
@@ -102,18 +103,7 @@ func (r *rig) measure(ctx context.Context, c *child, finish func() error) (m mea
 		return m, err
 	}
 	m = measured{elapsed: time.Since(start), cpu: c.cpu(), peakKiB: c.peakKiB}
-	if m.results, err = r.records(ctx, r.Prices); err != nil {
-		return m, err
-	}
-	// A new topic is a new lineage, so the next pricer publishes everything again.
-	if _, err := r.Admin.DeleteTopics(ctx, r.Prices, r.Links); err != nil {
-		return m, err
-	}
-	if err := retry.Sleep(ctx, time.Second); err != nil {
-		return m, err
-	}
-	r.Close()
-	r.Cluster, err = cluster.Connect(ctx, r.config, slog.Default())
+	m.results, err = r.records(ctx, r.Prices)
 	return m, err
 }
 

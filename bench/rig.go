@@ -67,11 +67,7 @@ func (s Setup) with(ctx context.Context, run func(*rig) error) (err error) {
 	if r.Cluster, err = cluster.Connect(ctx, r.config, slog.Default()); err != nil {
 		return err
 	}
-	defer func() {
-		if r.Cluster != nil {
-			r.Close()
-		}
-	}()
+	defer r.Close()
 	return run(r)
 }
 

@@ -72,7 +72,8 @@ func NewTimeline(policyID string, history *book.History, options TimelineOptions
 			entry.Change = cmp.Or(result.Change, entry.Change)
 		}
 		entry.Differences = differences(before, describe(&ledger, event, results))
-		if options.Plate == "" || event.Kind == schemas.KindContract || event.Plate == options.Plate {
+		// Reference data has no date. It is replayed first, and shows in the entry of its vehicle.
+		if !event.Kind.IsReference() && (options.Plate == "" || event.Kind == schemas.KindContract || event.Plate == options.Plate) {
 			t.Events = append(t.Events, entry)
 		}
 	})
@@ -108,7 +109,7 @@ func describe(ledger *book.Ledger, event *schemas.Event, results []*schemas.Resu
 	}
 	values["on_risk"] = "false"
 	for _, result := range results {
-		if result.Claim != nil || (result.Unit == "") != (event.Kind == schemas.KindContract) {
+		if result.Claim != nil || strings.HasPrefix(result.Unit, " ") || (result.Unit == "") != (event.Kind == schemas.KindContract) {
 			continue
 		}
 		for _, unit := range ledger.Intervals(event.PolicyID, result.Unit) {

@@ -28,6 +28,7 @@ type layout struct {
 	Generation     int    `json:"generation"`
 	Partitions     int32  `json:"partitions"`
 	PolicyEventsID string `json:"policy_events_id"`
+	LinksID        string `json:"links_id"`
 }
 
 const startAfresh = "restore it, or start afresh: delete the five internal topics, Vigie's consumer groups, the state folders and the ClickHouse database, then load everything again"
@@ -53,7 +54,7 @@ func (c *Cluster) prepare(ctx context.Context) error {
 	if err := c.checkSettings(ctx); err != nil {
 		return err
 	}
-	if err := c.checkLayout(ctx, layout{Generation, c.Partitions, topics[c.PolicyEvents].ID.String()}); err != nil {
+	if err := c.checkLayout(ctx, layout{Generation, c.Partitions, topics[c.PolicyEvents].ID.String(), topics[c.Links].ID.String()}); err != nil {
 		return err
 	}
 	for topic, want := range map[string]int32{c.Prices: c.Partitions, c.Control: 1, c.Rejects: 1, c.Links: 1} {
@@ -159,6 +160,8 @@ func (c *Cluster) checkLayout(ctx context.Context, now layout) error {
 		return refuse("the topics are of generation %d, from a later release of Vigie; upgrade it", first.Generation)
 	case first.PolicyEventsID != now.PolicyEventsID:
 		return refuse("topic %s was recreated, and its events are lost; %s", c.PolicyEvents, startAfresh)
+	case first.LinksID != now.LinksID:
+		return refuse("topic %s was recreated, and its reference data and claims are lost; %s", c.Links, startAfresh)
 	case first.Partitions != now.Partitions:
 		return refuse("topic %s had %d partitions and now has %d, which would split policies from their history; %s",
 			c.PolicyEvents, first.Partitions, now.Partitions, startAfresh)

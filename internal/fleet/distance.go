@@ -2,6 +2,7 @@ package fleet
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -67,7 +68,7 @@ func (t Postcodes) Metres(from, to state.Place) (metres int64, located bool) {
 // inParisRegion goes by the department. With no postcode it takes the rectangle around the Île-de-France.
 func inParisRegion(home state.Place) bool {
 	if code := Postcode(home.Postcode); code != "" {
-		return strings.Contains("75 77 78 91 92 93 94 95", code[:2])
+		return slices.Contains([]string{"75", "77", "78", "91", "92", "93", "94", "95"}, code[:2])
 	}
 	p, _ := ParsePoint(home.Latitude, home.Longitude)
 	return p.Latitude >= 48.12 && p.Latitude <= 49.24 && p.Longitude >= 1.45 && p.Longitude <= 3.56

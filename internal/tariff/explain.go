@@ -209,9 +209,9 @@ func (r *Rater) explainModel(m *model) ModelExplanation {
 	}
 	if m.flat != nil {
 		e.Base = tidy(m.flat.Over(r.risk.Term))
-		e.Factors = append(e.Factors, Choice{Variable: "liability_share", Level: m.convention, Factor: m.base})
+		e.Factors = append(e.Factors, Choice{Variable: "liability_share", Value: m.convention, Level: m.convention, Factor: m.base})
 	} else if m.pooling != 0 {
-		e.Factors = append(e.Factors, Choice{Variable: "pooling", Level: "all", Factor: m.pooling})
+		e.Factors = append(e.Factors, Choice{Variable: "pooling", Value: "coefficient", Level: "coefficient", Factor: m.pooling})
 	}
 	return e
 }

@@ -28,6 +28,7 @@ func (v *policyView) fleet() g.Node {
 		name: "categories", empty: v.t("No vehicle is on risk on that day."), columns: append([]column{v.textColumn("Category")}, v.measureColumns(measures...)...),
 		total: append([]cell{text(v.t("Total"))}, v.measureCells(byCategory.get("total"), v.zone, measures...)...),
 	}
+	categories.setMinor(3)
 	for _, row := range byCategory.get("rows").Items {
 		name := v.levelCell("category", row.Get("key", "category").Text)
 		if unrated := row.Get("unrated_units").Float(); unrated > 0 {

@@ -32,7 +32,7 @@ func (p *policy) movements(count int) {
 				}
 			}
 			p.send("vehicle", object{"type": "list", "effective": effective}, at, func(e object) { e["effective"] = p.dateFrom(p.start) })
-		case p.chance(20):
+		case p.chance(18):
 			p.movement("period", n, effective, at, p.maybeAttributes())
 		case p.chance(20): // a pair that cancels out
 			p.movement("enter", n, effective, at, p.maybeAttributes())
