@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 )
 
 // Gini is twice the area between the diagonal and the share of cost against the
@@ -66,16 +65,20 @@ func CramersV(weights [][]float64) float64 {
 	return math.Sqrt(chiSquared / total / float64(levels-1))
 }
 
-// FisherF is the variance between some groups over that within them. No group may be empty.
-func FisherF(groups [][]float64) float64 {
-	all := slices.Concat(groups...)
-	grand, between, within := stat.Mean(all, nil), 0.0, 0.0
-	for _, group := range groups {
-		mean := stat.Mean(group, nil)
-		between += float64(len(group)) * (mean - grand) * (mean - grand)
-		for _, x := range group {
-			within += (x - mean) * (x - mean)
+// FisherF is the variance of y between levels over that within them. Levels with no weight do not count.
+func FisherF(codes []uint16, levels int, y, weights []float64) float64 {
+	totals, sums := make([]float64, levels), make([]float64, levels)
+	for i, code := range codes {
+		totals[code], sums[code] = totals[code]+weights[i], sums[code]+weights[i]*y[i]
+	}
+	total, between, within := floats.Sum(totals), 0.0, 0.0
+	grand := floats.Sum(sums) / total
+	for i, code := range codes {
+		if weights[i] > 0 {
+			mean := sums[code] / totals[code]
+			between, within = between+weights[i]*(mean-grand)*(mean-grand), within+weights[i]*(y[i]-mean)*(y[i]-mean)
 		}
 	}
-	return between / float64(len(groups)-1) / (within / float64(len(all)-len(groups)))
+	used := float64(floats.Count(func(weight float64) bool { return weight > 0 }, totals))
+	return between / (used - 1) / (within / (total - used))
 }

@@ -20,7 +20,7 @@ func TestWorkedValues(t *testing.T) {
 		"V":                     {CramersV([][]float64{{30, 10}, {20, 40}}), 0.408248},
 		"V, with unused levels": {CramersV([][]float64{{30, 0, 10}, {0, 0, 0}, {20, 0, 40}}), 0.408248},
 		"AICc":                  {AICc(-100, 5, 100), 210.638298},
-		"F":                     {FisherF([][]float64{{1, 2, 3}, {4, 5, 6}}), 13.5},
+		"F":                     {FisherF([]uint16{0, 0, 0, 2, 2, 2}, 3, []float64{1, 2, 3, 4, 5, 6}, []float64{1, 1, 1, 1, 1, 1}), 13.5},
 	} {
 		if !(math.Abs(c[0]-c[1]) <= 1e-6) {
 			t.Errorf("%s is %v, want %v", name, c[0], c[1])

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/vigie-pricing/vigie/internal/cube"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -74,7 +76,7 @@ func (c *Campaign) offers(renewals []*Renewal) []offer {
 			}
 		}
 		if c.Lapse != nil {
-			o.logOdds = c.Lapse.row(0, r.level).Dot(c.Lapse.coefficients())
+			o.logOdds = floats.Dot(c.Lapse.row(0, r.level), c.Lapse.coefficients())
 		}
 		offers[i] = o
 	}

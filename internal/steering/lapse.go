@@ -83,21 +83,22 @@ func number(text string) (float64, bool) {
 	return x, err == nil && math.Abs(x) < 1e15
 }
 
-func (m *LapseModel) row(increase float64, value func(name string) string) glm.Row {
-	row, text := glm.Row{{Column: 0, Value: 1}, {Column: 1, Value: increase}}, ""
+func (m *LapseModel) row(increase float64, value func(name string) string) []float64 {
+	row, text := make([]float64, len(m.Terms)), ""
+	row[0], row[1] = 1, increase
 	for i := 2; i < len(m.Terms); i++ {
 		term := &m.Terms[i]
 		if term.Name != m.Terms[i-1].Name || i == 2 {
 			text = value(term.Name)
 		}
 		if term.Level != nil && *term.Level == text {
-			row = append(row, glm.Entry{Column: i, Value: 1})
+			row[i] = 1
 		} else if term.Level == nil {
 			x, known := number(text)
 			if !known {
 				x = orZero(term.Mean)
 			}
-			row = append(row, glm.Entry{Column: i, Value: x})
+			row[i] = x
 		}
 	}
 	return row
@@ -126,10 +127,10 @@ func (m *LapseModel) cautions(offers []offer) []string {
 func FitLapses(variables []string, offers []Offer) (*LapseModel, error) {
 	const fewest = 10
 	m := &LapseModel{Renewals: len(offers), Terms: []LapseTerm{{Name: "intercept"}, {Name: "increase"}}, Warnings: []string{TargetedWarning}}
-	rows, outcomes := make([]glm.Row, len(offers)), make([]bool, len(offers))
+	data := glm.Data{Y: make([]float64, len(offers))}
 	for i, o := range offers {
-		if outcomes[i] = o.Lapsed; o.Lapsed {
-			m.Lapses++
+		if o.Lapsed {
+			data.Y[i], m.Lapses = 1, m.Lapses+1
 		}
 	}
 	if min(m.Lapses, m.Renewals-m.Lapses) < fewest {
@@ -140,23 +141,34 @@ func FitLapses(variables []string, offers []Offer) (*LapseModel, error) {
 			return nil, err
 		}
 	}
+	for _, term := range m.Terms[1:] {
+		data.Terms = append(data.Terms, glm.Term{Name: term.Name, Values: make([]float64, len(offers))})
+	}
 	for i, o := range offers {
-		rows[i] = m.row(o.Increase, func(name string) string { return o.Values[slices.Index(variables, name)] })
+		for j, x := range m.row(o.Increase, func(name string) string { return o.Values[slices.Index(variables, name)] })[1:] {
+			data.Terms[j].Values[i] = x
+		}
 	}
-	fit, err := glm.Logistic(len(m.Terms), rows, outcomes)
+	model, err := glm.Fit(data, glm.Family{Law: glm.Logistic})
 	if err != nil {
-		return nil, Refuse("no lapse model can be fitted: %v", err)
+		return nil, Refuse("no lapse model can be fitted, as the variables tell the outcome without fail: %v", err)
+	} else if len(model.Aliased) > 0 {
+		return nil, Refuse("no lapse model can be fitted: %s is constant, or says only what the others do", data.Terms[model.Aliased[0].Term].Name)
 	}
-	m.Covariance, m.Deviance, m.AIC = fit.Covariance, fit.Deviance, fit.Deviance+2*float64(len(m.Terms))
+	fit, coefficients := model.Infer(), append([]float64{model.Intercept}, slices.Concat(model.Coefficients...)...)
+	m.Covariance, m.Deviance, m.AIC = make([][]float64, len(m.Terms)), fit.Deviance, fit.AIC
 	for i := range m.Terms {
+		for j := range m.Terms {
+			m.Covariance[i] = append(m.Covariance[i], fit.Covariance(glm.Place{Term: i - 1}, glm.Place{Term: j - 1}))
+		}
 		t := &m.Terms[i]
-		t.Coefficient, t.Error = fit.Coefficients[i], math.Sqrt(fit.Covariance[i][i])
+		t.Coefficient, t.Error = coefficients[i], math.Sqrt(m.Covariance[i][i])
 		t.Low, t.High = t.Coefficient-z95*t.Error, t.Coefficient+z95*t.Error
 	}
 	if m.Terms[1].Low <= 0 {
 		m.Warnings = append(m.Warnings, "these offers do not show that a higher increase loses more clients")
 	}
-	m.describe(offers, rows)
+	m.describe(offers, model.Predict())
 	return m, nil
 }
 
@@ -198,9 +210,9 @@ func (m *LapseModel) addTerms(name string, at int, offers []Offer) error {
 	return nil
 }
 
-func (m *LapseModel) describe(offers []Offer, rows []glm.Row) {
+func (m *LapseModel) describe(offers []Offer, fitted []float64) {
 	const deciles = 10
-	increases, coefficients := make([]float64, len(offers)), m.coefficients()
+	increases := make([]float64, len(offers))
 	for i, o := range offers {
 		increases[i] = o.Increase
 	}
@@ -208,7 +220,7 @@ func (m *LapseModel) describe(offers []Offer, rows []glm.Row) {
 	m.Seen, m.Bands = []float64{quantile(increases, 0.01), quantile(increases, 0.99)}, make([]LapseBand, deciles)
 	var kept float64
 	for i, o := range offers {
-		p := glm.Sigmoid(rows[i].Dot(coefficients))
+		p := fitted[i]
 		kept, m.Elasticity = kept+1-p, m.Elasticity-m.slope()*p*(1-p)*(1+o.Increase)
 		// Equal increases share a band.
 		rank, _ := slices.BinarySearch(increases, o.Increase)

@@ -122,9 +122,9 @@ func expect(offers []offer, afters []AnnualSums, m *LapseModel) *Expectation {
 		o, after := &offers[i], &afters[i]
 		p := m.retention(o, o.increase)
 		kept, premium, priced, price = kept+p, premium+p*float64(after.Premium), priced+p*float64(after.priced()), price+p*float64(after.TechnicalPrice)
-		for _, entry := range m.row(o.increase, o.level) {
-			keptSlopes[entry.Column] += p * (1 - p) * entry.Value
-			resultSlopes[entry.Column] += p * (1 - p) * entry.Value * float64(after.priced()-after.TechnicalPrice)
+		for column, value := range m.row(o.increase, o.level) {
+			keptSlopes[column] += p * (1 - p) * value
+			resultSlopes[column] += p * (1 - p) * value * float64(after.priced()-after.TechnicalPrice)
 		}
 	}
 	margin := func(slopes []float64) (variance float64) {
