@@ -89,6 +89,7 @@ func New(parts Parts) http.Handler {
 		s.registerRenewals()
 		s.registerScenarios()
 		s.registerFleets()
+		s.registerCalibration()
 	}
 	if s.Owners != nil {
 		s.linkerOwner = &cluster.Owners{Cluster: s.Owners.Cluster, Linker: true}

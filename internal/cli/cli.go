@@ -53,6 +53,8 @@ type Commands struct {
 	Scenarios    Scenarios    `cmd:"" group:"Steer" help:"Compare the saved renewal campaigns."`
 	Lapse        Lapse        `cmd:"" group:"Steer" help:"Fit a model of lapses, on the book's renewals or on a table."`
 
+	Fit Fit `cmd:"" group:"Calibrate" help:"Fit a tariff on the live book or on tables, and write it with a report."`
+
 	Rejects   Rejects   `cmd:"" group:"Check" help:"List the inputs that were refused."`
 	Conflicts Conflicts `cmd:"" group:"Check" help:"List the events that have several contents at one recorded_at."`
 	Status    Status    `cmd:"" group:"Check" help:"Show how fresh the answers are."`

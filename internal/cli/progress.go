@@ -36,6 +36,12 @@ func (p *progress) set(done, total int64) {
 	_ = p.bar.Set64(done)
 }
 
+func (p *progress) describe(label string) {
+	if p.bar != nil {
+		p.bar.Describe(label)
+	}
+}
+
 func (p *progress) clear() {
 	if p.bar != nil {
 		_ = p.bar.Clear()

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"strconv"
@@ -146,6 +147,8 @@ func (r *Remote) findTariff(ctx context.Context, ref string) (*tariff.Tariff, er
 	return entry.Source.Compile()
 }
 
+var errNoTariff = errors.New("no tariff")
+
 // numberOf finds the tariff that a product uses on a day.
 func (r *Remote) numberOf(ctx context.Context, ref string) (number int64, err error) {
 	product, date, dated := strings.Cut(ref, "@")
@@ -162,7 +165,7 @@ func (r *Remote) numberOf(ctx context.Context, ref string) (number int64, err er
 		}
 	}
 	if err == nil && number == 0 {
-		err = fmt.Errorf("product %q has no tariff on %s; see `vigie tariff list`", product, day)
+		err = fmt.Errorf("product %q has %w on %s; see `vigie tariff list`", product, errNoTariff, day)
 	}
 	return number, err
 }

@@ -36,7 +36,8 @@ func (f Family) check(y float64) error {
 // hasDispersion is true of the laws whose variance has a factor to estimate.
 func (f Family) hasDispersion() bool { return f.Law == Gamma || f.Law == Tweedie }
 
-func (f Family) mean(predictor float64) float64 {
+// Mean is the inverse of the link.
+func (f Family) Mean(predictor float64) float64 {
 	if f.Law == Logistic {
 		return Sigmoid(predictor)
 	}

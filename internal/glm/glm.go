@@ -103,7 +103,7 @@ func (m *Model) Predict() []float64 {
 	inChunks(len(means), func(_, from, to int) {
 		m.problem.predictor(means[from:to], from, levels)
 		for i := from; i < to; i++ {
-			means[i] = m.Family.mean(means[i])
+			means[i] = m.Family.Mean(means[i])
 		}
 	})
 	return means

@@ -97,7 +97,7 @@ func (p *Problem) pass(columns []float64) *sums {
 				scores[i], weights[i] = 0, 0
 				continue
 			}
-			mu := p.family.mean(scores[i])
+			mu := p.family.Mean(scores[i])
 			slope, curve := p.family.Slope(y, mu)
 			scores[i], weights[i] = weight*slope, weight*curve
 			deviance, score, information = deviance+weight*p.family.Deviance(y, mu), score+scores[i], information+weights[i]

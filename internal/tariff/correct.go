@@ -109,7 +109,7 @@ func (m *model) multiply(by *factor) bool {
 // times is the product of two factors on one input, or nil if they cannot be
 // written as one. What f leaves unpriced stays so.
 func (f *factor) times(g *factor) *factor {
-	if f.shape != g.shape {
+	if f.shape != g.shape || f.shape == byCurve {
 		return nil
 	}
 	product, fits, seen := &factor{name: f.name, shape: f.shape}, true, map[string]bool{}

@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/vigie-pricing/vigie/internal/fleet"
 	"github.com/vigie-pricing/vigie/internal/tables"
@@ -67,7 +68,7 @@ type distanceKey struct {
 
 // claimDistance is the band of the mean distance of the whole policy's claims, over the years before the term.
 func (p *parser) claimDistance(d *definition, node yamlfile.Node) derivation {
-	f := node.Fields("years", "covers", "table", "postcode", "latitude", "longitude")
+	f := node.Fields("years", "covers", "table", "postcode", "latitude", "longitude", "values")
 	years, covers := d.years(f.Optional("years"), 3), p.coverList(d, f, "covers")
 	p.tariff.usesHistory, p.tariff.usesPlaces = true, true
 	d.settings.add(nil, present, "")
@@ -77,9 +78,16 @@ func (p *parser) claimDistance(d *definition, node yamlfile.Node) derivation {
 		if postcodes, err = p.readPostcodes(f); err != nil {
 			table.Fail("%s: %v", table.Text(), err)
 		}
+		if f.Has("values") {
+			node.Fail("needs either a table or values")
+		}
+	} else if f.Has("values") {
+		postcodes = placedPostcodes(f.Optional("values"))
+	}
+	if postcodes != nil {
 		p.tariff.Postcodes, d.values = postcodes, map[string]string{}
 		for code, point := range postcodes {
-			d.values[code] = fmt.Sprintf("%.4f %.4f", point.Latitude, point.Longitude)
+			d.values[code] = formatNumber(point.Latitude) + " " + formatNumber(point.Longitude)
 		}
 	}
 	return func(risk *Risk) (string, string) {
@@ -92,6 +100,19 @@ func (p *parser) claimDistance(d *definition, node yamlfile.Node) derivation {
 		})
 		return fleet.DistanceBand(key.home, metres, claims), ""
 	}
+}
+
+// placedPostcodes are written in the tariff itself.
+func placedPostcodes(node yamlfile.Node) fleet.Postcodes {
+	postcodes := fleet.Postcodes{}
+	for _, entry := range node.Entries() {
+		latitude, longitude, _ := strings.Cut(entry.Value.Text(), " ")
+		point, valid := fleet.ParsePoint(latitude, longitude)
+		if postcodes[fleet.Postcode(entry.Name)] = point; !valid || fleet.Postcode(entry.Name) == "" {
+			entry.Value.Fail(`must be a postcode with its latitude and longitude, such as "75001": 48.86 2.34`)
+		}
+	}
+	return postcodes
 }
 
 // readPostcodes places a postcode that several towns share at their mean.

@@ -63,8 +63,13 @@ func (p *parser) file(root yamlfile.Node) {
 		f.Optional("product").Fail("is required")
 	}
 	t.ValidFrom = f.Required("valid_from").Date()
-	t.costDate, p.hasCostDate = f.Optional("cost_date").Date(), f.Optional("cost_date").Present()
 	f.Optional("description").Text()
+	p.body(f, true)
+}
+
+func (p *parser) body(f yamlfile.Fields, needsCovers bool) {
+	t := p.tariff
+	t.costDate, p.hasCostDate = f.Optional("cost_date").Date(), f.Optional("cost_date").Present()
 	t.Additive = f.Optional("form").OneOf("multiplicative", "additive") == "additive"
 	t.Bounds = parseBounds(f.Optional("bounds"))
 	p.conventions(f.Optional("conventions"))
@@ -72,11 +77,14 @@ func (p *parser) file(root yamlfile.Node) {
 		p.variable(p.input(entry.Name), entry.Value)
 	}
 	p.loadings(f.Optional("loadings"))
-	covers := f.Required("covers")
+	covers := f.Optional("covers")
+	if needsCovers {
+		covers = f.Required("covers")
+	}
 	for _, entry := range covers.Entries() {
 		t.covers = append(t.covers, p.cover(entry))
 	}
-	if covers.IsMapping() && len(t.covers) == 0 {
+	if needsCovers && covers.IsMapping() && len(t.covers) == 0 {
 		covers.Fail("needs at least one cover")
 	}
 	for _, step := range p.last {

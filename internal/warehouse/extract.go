@@ -58,3 +58,11 @@ func (w *Warehouse) ClaimTotals(ctx context.Context, period schemas.Period, wher
 		})
 	})
 }
+
+// EachClaim visits every claim that passes some filters, with the values of some names as its attributes. The claim must not be kept.
+func (w *Warehouse) EachClaim(ctx context.Context, where []Filter, names []string, visit func(policyID string, claim *schemas.Claim)) error {
+	_, err := read(ctx, w, time.Time{}, func(r reader) (struct{}, error) {
+		return struct{}{}, r.claims(ctx, cube.ClaimChoice{Period: schemas.Period{From: schemas.FirstDate, To: schemas.LastDate}, Where: where, Names: names}, visit)
+	})
+	return err
+}

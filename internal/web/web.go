@@ -154,3 +154,9 @@ func (p *page) download(w http.ResponseWriter) (sent bool) {
 	_, _ = file.WriteTo(w)
 	return true
 }
+
+// StyleSheet is that of the pages, for a document that stands alone.
+func StyleSheet() string {
+	sheet, _ := static.ReadFile("static/app.css") // it is built in
+	return string(sheet)
+}

@@ -45,8 +45,14 @@ func (t *Tariff) write(description string) string {
 	byKey := func(a, b *outline) int { return cmp.Compare(a.key, b.key) }
 	slices.SortFunc(root.at(path{"bounds"}).children, byKey)
 	for _, in := range t.inputs {
-		if in.definition != nil && in.definition.kind == kindLookup {
-			slices.SortFunc(root.at(path{"variables", in.name, kindLookup, "values"}).children, byKey)
+		if d := in.definition; d != nil && d.values != nil {
+			slices.SortFunc(root.at(path{"variables", in.name, d.kind, "values"}).children, byKey)
+		}
+	}
+	if conventions := root.byKey["conventions"]; conventions != nil {
+		slices.SortFunc(conventions.children, byKey)
+		for _, schedule := range conventions.children {
+			slices.SortFunc(schedule.children, byKey)
 		}
 	}
 	var out strings.Builder
@@ -57,7 +63,7 @@ func (t *Tariff) write(description string) string {
 func (s setting) yaml() string {
 	last, ofVariable := s.path[len(s.path)-1], s.path[0] == "variables"
 	switch {
-	case s.text == present && (s.path[0] == "covers" || len(s.path) == 3 && last == kindBonusMalus):
+	case s.text == present && (s.path[0] == "covers" || ofVariable && len(s.path) == 3 && (last == kindBonusMalus || last == kindClaimDistance)):
 		return "{}"
 	case ofVariable && len(s.path) == 4 && (last == "covers" || last == "except_covers"):
 		names := strings.Split(s.text, ", ")
@@ -91,15 +97,33 @@ func (o *outline) write(out *strings.Builder, indent string) {
 		o.at(path{"levels"})
 	}
 	for _, c := range o.children {
-		key := scalar(c.key)
-		if (o.key == "bands" || o.key == "curve") && formatNumber(parseNumber(c.key)) == c.key {
-			key = c.key
-		}
-		if out.WriteString(indent + key + ":"); c.children == nil {
+		if out.WriteString(indent + o.keyOf(c) + ":"); c.children == nil {
 			out.WriteString(" " + cmp.Or(c.text, "{}") + "\n")
+		} else if line := c.inLine(); line != "" {
+			out.WriteString(" " + line + "\n")
 		} else {
 			out.WriteString("\n")
 			c.write(out, indent+"  ")
 		}
 	}
+}
+
+func (o *outline) keyOf(child *outline) string {
+	if (o.key == "bands" || o.key == "curve") && formatNumber(parseNumber(child.key)) == child.key {
+		return child.key
+	}
+	return scalar(child.key)
+}
+
+// inLine is a short list of numbers on one line, or nothing.
+func (o *outline) inLine() string {
+	const mostCells = 16
+	if !slices.Contains(shapeNames, o.key) || len(o.children) > mostCells || slices.ContainsFunc(o.children, func(c *outline) bool { return c.children != nil }) {
+		return ""
+	}
+	cells := make([]string, len(o.children))
+	for i, c := range o.children {
+		cells[i] = o.keyOf(c) + ": " + cmp.Or(c.text, "{}")
+	}
+	return "{" + strings.Join(cells, ", ") + "}"
 }
