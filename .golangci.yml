@@ -27,6 +27,7 @@ linters:
             - ${base-path}/state/**
             - ${base-path}/internal/answer/**
             - ${base-path}/internal/book/**
+            - ${base-path}/internal/calibrate/*.go
             - ${base-path}/internal/credibility/**
             - ${base-path}/internal/cube/**
             - ${base-path}/internal/development/**
@@ -81,7 +82,7 @@ linters:
       - std-error-handling
     rules:
       - linters: [forbidigo]
-        path-except: ^(schemas|state|internal/(answer|book|credibility|cube|development|drift|experience|fleet|glm|identity|link|measure|records|steering|tail|tariff|vehicles|wire|yamlfile))/
+        path-except: ^(schemas|state|internal/(answer|book|calibrate|credibility|cube|development|drift|experience|fleet|glm|identity|link|measure|records|steering|tail|tariff|vehicles|wire|yamlfile))/
       - linters: [forbidigo]
         path: _test\.go$
 

@@ -18,4 +18,4 @@ covers:
     severity: {selection: stepwise}
     least: 10
     flat_reserves: auto
-    large_losses: {threshold: 10000, method: gpd, variables: [pol_coverage, drv_age1]}
+    large_losses: {threshold: 5000, method: gpd, variables: [pol_coverage, drv_age1]}

@@ -57,7 +57,8 @@ func (f *fitter) addEffect(v *variable, in *glm.Inference, term *glm.Term, at in
 		} else if !v.hasSlope() {
 			one.Error, one.NoClaims = errorOf(level), slices.Contains(in.Empty, glm.Place{Term: at, Level: level})
 		}
-		if one.NoClaims {
+		// Nobody asked for a band that was chosen here, so its joining the next is no news.
+		if chosen := v.bounds != nil && v.variableSpec.bounds == nil && level < v.ordered; one.NoClaims && !chosen {
 			empty = append(empty, label)
 		}
 		last := len(report.Levels) - 1

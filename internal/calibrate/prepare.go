@@ -238,5 +238,5 @@ func (r *run) flatten(c *cover) float64 {
 		}
 	}
 	c.report.FlatReserves, c.report.FlatClaims = amounts, flatClaims
-	return development.PeakFactor(claims, cost, flatClaims, flatCost)
+	return development.PeakFactor(claims-flatClaims, cost-flatCost, flatClaims, flatCost)
 }

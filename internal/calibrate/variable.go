@@ -163,10 +163,10 @@ func (v *variable) chooseBands(numbers, weights []float64) []int {
 // roundest is the number of fewest digits that is above one and not above the other.
 func roundest(above, upTo float64) float64 {
 	for digits := 1; digits < 15; digits++ {
-		if rounded := significant((above+upTo)/2, digits); above < rounded && rounded <= upTo {
-			return rounded
-		} else if significant(upTo, digits) == upTo {
+		if significant(upTo, digits) == upTo {
 			break
+		} else if rounded := significant((above+upTo)/2, digits); above < rounded && rounded <= upTo {
+			return rounded
 		}
 	}
 	return upTo

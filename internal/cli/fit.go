@@ -65,7 +65,8 @@ func (c *Fit) Run(ctx context.Context) error {
 	}
 	return c.printValue(report, view{render.FitGrid, func(p *render.Page, v render.Value) {
 		p.Fit(v)
-		p.Line("\nWrote %s, and its report %s.", c.Out, c.Report)
+		p.Line("")
+		p.Line("Wrote %s, and its report %s.", c.Out, c.Report)
 	}})
 }
 
@@ -141,7 +142,12 @@ func (c *Fit) readLive(ctx context.Context, study *calibrate.Study, in *calibrat
 	if in.Base == nil {
 		in.Base = in.Current
 	}
-	parameters := query("product", study.Product, "from", study.Days.From, "to", study.Days.To)
+	parameters := query("product", study.Product)
+	for name, day := range map[string]schemas.Date{"from": study.Days.From, "to": study.Days.To} {
+		if day != 0 {
+			parameters.Set(name, day.String())
+		}
+	}
 	parameters["name"] = study.Columns(in.Base, in.Current)
 	in.Book, err = client.Decode[*calibrate.Book](c.client().Get(ctx, "/v1/calibration-data", parameters))
 	return err

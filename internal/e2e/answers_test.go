@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"fmt"
-	"os"
 	"slices"
 	"testing"
 
@@ -63,11 +62,8 @@ func TestAnyOrderEqualsNaiveComputation(t *testing.T) {
 }
 
 func TestRealBook(t *testing.T) {
-	deployment.SkipUnderRace(t)
-	const data, example = "../../../shared/data/", "../../examples/fremotor/"
-	if _, err := os.Stat(data); err != nil && os.Getenv("CI") == "" {
-		t.Skip("the fremotor files are not beside the project")
-	}
+	needPublicData(t)
+	const data, example = publicData, "../../examples/fremotor/"
 	d := deployment.Start(t, deployment.Options{})
 	d.Vigie(0, "publish", example+"tariff.yaml")
 	var reports []string

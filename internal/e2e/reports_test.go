@@ -101,7 +101,7 @@ func TestAnswersMatchTheOpenAPIDocument(t *testing.T) {
 		{"/v1/portfolio", "/v1/portfolio?from=2020-01-01&to=2021-01-01", ""},
 		{"/v1/development", "/v1/development?grain=quarter", ""},
 		{"/v1/policies/{id}", "/v1/policies/P1?on=2024-06-01", ""},
-		{"/v1/book", "", ""}, {"/v1/search", "/v1/search?q=1", ""}, {"/v1/claims", "", ""}, {"/v1/tail", "", ""},
+		{"/v1/calibration-data", "/v1/calibration-data?product=van&name=zone", ""}, {"/v1/book", "", ""}, {"/v1/search", "/v1/search?q=1", ""}, {"/v1/claims", "", ""}, {"/v1/tail", "", ""},
 		{"/v1/niches", "/v1/niches?on=2024-06-01&min_units=1", ""},
 		{"/v1/policies/{id}", "/v1/policies/P1?on=2020-06-01", ""},
 		{"/v1/policies/{id}/timeline", "/v1/policies/F1/timeline", ""},

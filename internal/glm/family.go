@@ -74,6 +74,20 @@ func (f Family) Slope(y, mu float64) (score, information float64) {
 	}
 }
 
+// observedOverExpected compares a row's two informations, which differ unless the link is the law's own.
+func (f Family) observedOverExpected(y, mu float64) float64 {
+	switch f.Law {
+	case Gamma:
+		return y / mu
+	case Tweedie:
+		return 2 - f.Power + (f.Power-1)*y/mu
+	case NegativeBinomial:
+		return (f.Theta + y) / (f.Theta + mu)
+	default:
+		return 1
+	}
+}
+
 // xLogRatio is x ln(x / y), which is 0 at x = 0.
 func xLogRatio(x, y float64) float64 {
 	if x == 0 {

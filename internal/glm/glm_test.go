@@ -160,3 +160,18 @@ func TestAwkwardDesigns(t *testing.T) {
 		t.Error("a Gamma took zeros")
 	}
 }
+
+// At the estimate, the score of a level is what its penalty holds back.
+func TestAPenaltyHoldsACostlyLevelFarFromItsMean(t *testing.T) {
+	d := counts(10, 1, 1, 1)
+	for i := range d.Y {
+		d.Y[i] = []float64{1, 1, 30}[i%3]
+	}
+	d.Terms[0].Ridge = 10
+	m := must(Fit(d, Family{Law: Gamma}))
+	mu, c := m.Predict(), m.Coefficients[0]
+	closeTo(t, "the score for each unit of coefficient", []float64{(30/mu[2] - 1) / c[2]}, []float64{(1/mu[0] - 1) / c[0]})
+	if mu[2] > 15 {
+		t.Errorf("the means are %v", mu[:3])
+	}
+}

@@ -76,8 +76,13 @@ func (p *Problem) predictor(into []float64, from int, columns []float64) {
 	}
 }
 
+// curvature is the kind of information that a pass adds up.
+type curvature bool
+
+const expected, observed curvature = false, true
+
 // pass goes through the rows once.
-func (p *Problem) pass(columns []float64) *sums {
+func (p *Problem) pass(columns []float64, kind curvature) *sums {
 	type worker struct {
 		sums
 		scores, weights, scaled [chunkRows]float64
@@ -99,6 +104,9 @@ func (p *Problem) pass(columns []float64) *sums {
 			}
 			mu := p.family.Mean(scores[i])
 			slope, curve := p.family.Slope(y, mu)
+			if kind == observed {
+				curve *= p.family.observedOverExpected(y, mu)
+			}
 			scores[i], weights[i] = weight*slope, weight*curve
 			deviance, score, information = deviance+weight*p.family.Deviance(y, mu), score+scores[i], information+weights[i]
 		}

@@ -75,7 +75,7 @@ func NewProblem(data Data, family Family) (*Problem, error) {
 	}
 	columns := slices.Clone(p.pinned)
 	columns[0] = intercept
-	p.at = p.pass(columns)
+	p.at = p.pass(columns, expected)
 	p.parameters = []parameter{{Place: Place{Term: -1}, to: 1, low: math.Inf(-1), high: math.Inf(1)}}
 	for t := range data.Terms {
 		p.addParameters(t, dispersion)
@@ -111,7 +111,7 @@ func (p *Problem) fitNull() (intercept, dispersion float64, err error) {
 	}
 	null := Problem{data: Data{Y: d.Y, Weights: d.Weights, Offset: d.Offset}, family: p.family, starts: []int{1}}
 	for range mostIterations {
-		at := null.pass([]float64{intercept})
+		at := null.pass([]float64{intercept}, expected)
 		step := at.score[0] / at.information.cells[0]
 		if p.nullDeviance = at.deviance; !(math.Abs(step) > 1e-10) {
 			break
@@ -154,7 +154,9 @@ func (p *Problem) addParameters(at int, dispersion float64) {
 		return &p.parameters[len(p.parameters)-1]
 	}
 	// With a penalty and nothing to measure from, no level is spared: each is drawn to the middle.
-	centred := t.Lasso+t.Ridge > 0 && t.Ordered == 0 && len(t.Pinned) == 0
+	// Of two levels, a lasso would take any point between them for that middle.
+	seen := floats.Count(func(weight float64) bool { return weight > 0 }, weights)
+	centred := t.Lasso+t.Ridge > 0 && t.Ordered == 0 && len(t.Pinned) == 0 && seen > 2
 	for level := range t.Levels {
 		_, pinned := t.Pinned[level]
 		if weights[level] > 0 && outcomes[level] == 0 && !pinned {
@@ -164,7 +166,7 @@ func (p *Problem) addParameters(at int, dispersion float64) {
 		case weights[level] == 0 || pinned || level == t.Base && !centred:
 		case level >= t.Ordered:
 			if q := add(level, level, level+1); outcomes[level] == 0 {
-				q.prior, q.low = emptyPrecision*dispersion, emptyFloor
+				q.prior = emptyPrecision * dispersion
 			}
 		case outcomes[level] > 0:
 			// A step leads away from the base.

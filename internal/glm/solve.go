@@ -18,7 +18,8 @@ const (
 
 const mostIterations = 100
 
-// Solve is Fisher scoring, with each step halved until it is an improvement.
+// Solve is Newton's method, with each step halved until it is an improvement. Fisher scoring
+// would swing for ever about a level whose claims cost twice what a penalty allows it.
 func (p *Problem) Solve(strength, tolerance float64) (*Model, error) {
 	var moved int
 	for iteration := 1; iteration <= mostIterations; iteration++ {
@@ -58,7 +59,7 @@ func (p *Problem) improve(target []float64, strength float64) bool {
 	const mostHalvings, rounding = 25, 1e-11
 	before := p.objective(p.at.deviance, p.estimate, strength)
 	for range mostHalvings {
-		if at := p.pass(p.expand(target)); p.objective(at.deviance, target, strength) <= before+rounding*math.Abs(before) {
+		if at := p.pass(p.expand(target), observed); p.objective(at.deviance, target, strength) <= before+rounding*math.Abs(before) {
 			p.estimate, p.at = target, at
 			return true
 		}
@@ -69,10 +70,21 @@ func (p *Problem) improve(target []float64, strength float64) bool {
 }
 
 func (p *Problem) model(q *quadratic, free []int, iterations int) *Model {
-	columns := p.expand(q.x)
+	estimate := slices.Clone(q.x)
+	for j := range estimate {
+		// As a bound in the fit, the floor would drag the base level down with it.
+		if p.parameters[j].prior > 0 {
+			estimate[j] = max(estimate[j], emptyFloor)
+		}
+	}
+	columns, information := p.expand(estimate), q.curvature
+	if p.family.Law != Poisson && p.family.Law != Logistic {
+		score, fisher := p.reduce(p.pass(columns, expected))
+		information = p.quadratic(score, fisher, q.strength).curvature
+	}
 	m := &Model{
 		Family: p.family, Intercept: columns[0], Deviance: p.at.deviance, NullDeviance: p.nullDeviance, Parameters: len(free), Observations: p.observations,
-		Iterations: iterations, Aliased: p.aliased, Empty: p.empty, problem: p, information: q.curvature, free: free,
+		Iterations: iterations, Aliased: p.aliased, Empty: p.empty, problem: p, information: information, free: free,
 	}
 	for t := range p.data.Terms {
 		m.Coefficients = append(m.Coefficients, columns[p.starts[t]:p.starts[t+1]:p.starts[t+1]])

@@ -1,6 +1,7 @@
 package tariff
 
 import (
+	"maps"
 	"os"
 	"slices"
 	"strings"
@@ -77,5 +78,23 @@ func TestCorrectMultipliesFactors(t *testing.T) {
 	}
 	if _, err := before.Correct([]string{"band(age)"}, []Correction{{[]string{"15"}, 2}}, before.ValidFrom, ""); err == nil {
 		t.Error("a band that the tariff lacks was corrected")
+	}
+}
+
+func TestCorrectKeepsAPostcodeTable(t *testing.T) {
+	const example = "../../examples/fleet/"
+	open := func(name string) ([]byte, error) { return os.ReadFile(example + name) }
+	text, _ := open("tariff.yaml")
+	before, err := Parse(text, open)
+	if err != nil {
+		t.Fatal(err)
+	}
+	written, err := before.Correct([]string{"zone"}, []Correction{{[]string{"north"}, 1.5}}, before.ValidFrom, "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	after, err := Parse([]byte(written), nil)
+	if err != nil || len(after.Postcodes) == 0 || !maps.Equal(after.Postcodes, before.Postcodes) {
+		t.Errorf("%v in\n%s", err, written)
 	}
 }

@@ -146,10 +146,11 @@ func factor(f *calibrate.FactorReport, scores []calibrate.Score, volume string) 
 	for _, s := range scores {
 		cards = append(cards, card("Observed and fitted, "+s.Sample, "", rates("Observed and fitted by "+f.Variable, volume, f.BySample[s.Sample])))
 	}
-	cards = append(cards, card("Levels", "", table("level|relativity|standard error of its log|"+volume+"|", each(f.Levels, func(l calibrate.LevelFit) []string {
+	levels := table("level|relativity|standard error of its log|"+volume+"|", each(f.Levels, func(l calibrate.LevelFit) []string {
 		flag := map[[2]bool]string{{true, false}: "pinned", {false, true}: "no claim"}[[2]bool{l.Pinned, l.NoClaims}]
 		return []string{l.Level, brief(l.Relativity), fixed(l.Error, 3), whole(l.Volume), flag}
-	}))), stability(f))
+	}))
+	cards = append(cards, stability(f), h.Details(h.Summary(g.Textf("The %d levels of %s", len(f.Levels), f.Variable)), card("Levels", "", levels)))
 	if f.Spread == 0 {
 		summary = f.Variable + ": no effect"
 	}

@@ -56,7 +56,8 @@ func (p *Page) Fit(report Value) {
 		}
 	}
 	if changes := report.Get("price_changes"); changes.Get("exposure").Float() > 0 {
-		p.Line("\nThe technical price moves by %+.1f%% in all, and by %+.1f%% to %+.1f%% for 92%% of exposure.",
+		p.Line("")
+		p.Line("The technical price moves by %+.1f%% in all, and by %+.1f%% to %+.1f%% for 92%% of exposure.",
 			100*changes.Get("overall").Float(), 100*changes.Get("low").Float(), 100*changes.Get("high").Float())
 	}
 }
