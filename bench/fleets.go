@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"runtime"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -176,7 +175,7 @@ func compareFleets(ctx context.Context, small, large *fleetSide) error {
 		t.Add(name, fmt.Sprintf(format, a), fmt.Sprintf(format, b), fmt.Sprintf("%.2f", b/a))
 	}
 	for _, kind := range fleetEventKinds {
-		median := func(s *fleetSide) float64 { return slices.Sorted(slices.Values(s.costs[kind]))[len(s.costs[kind])/2] }
+		median := func(s *fleetSide) float64 { return middle(s.costs[kind]) }
 		add("CPU µs, "+kind, "%.1f", median(small), median(large))
 	}
 	for _, topic := range []string{"policy-events", "links", "prices"} {

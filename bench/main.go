@@ -15,6 +15,7 @@ type commands struct {
 	Monitor   monitorBench   `cmd:"" help:"One day of the detectors, and estimating credibility, on a large book."`
 	Dashboard dashboardBench `cmd:"" help:"The time to serve each page of the dashboard, on a large book."`
 	Studies   studyBench     `cmd:"" help:"A tariff impact and the other studies, on a large book."`
+	Fit       fitBench       `cmd:"" help:"A Poisson GLM on freMTPL2, beside glum."`
 
 	Broker brokerProcess `cmd:"" hidden:""`
 	Bare   bareProcess   `cmd:"" hidden:""`

@@ -110,6 +110,11 @@ func TestAwkwardBooks(t *testing.T) {
 	f.near("the level with no claim", f.frequency("colour=grey")/f.frequency("colour=blue"), 0.25, 1e-3)
 	f.near("the missing level", f.frequency("")/f.frequency("colour=blue"), 2, 0.1)
 
+	files["periods.csv"] = strings.Replace(files["periods.csv"], ",31,", ",n/a,", 1)
+	if _, err := try(t, studyHead+"variables: [age]\ncovers: {c: {}}", files); err == nil || !strings.Contains(err.Error(), `mostly numbers, and also "n/a"`) {
+		t.Errorf("a text among numbers gave %v", err)
+	}
+
 	// All claims are on the oldest, so the slope has no finite estimate.
 	files = truth{policies: 3000, frequency: func(r risk) float64 { return times(0, r.age < 59) }}.files()
 	if _, err := try(t, studyHead+"variables: {age: {as: linear}}\ncovers: {c: {}}", files); err == nil || !strings.Contains(err.Error(), "did not converge") {

@@ -49,16 +49,18 @@ func newVariable(spec *variableSpec, c *BookColumn, exposure []float64) (*variab
 	for period, code := range c.Codes {
 		weights[code] += exposure[period]
 	}
-	text := ""
+	text, texts := "", 0
 	for code := 1; code < len(c.Levels); code++ {
 		if numbers[code] = min(numberIn(c.Levels[code]), spec.ceiling); math.IsNaN(numbers[code]) {
-			text = c.Levels[code]
+			text, texts = c.Levels[code], texts+1
 		}
 	}
 	var levelOf []int
 	switch {
 	case floats.Sum(weights[1:]) == 0:
 		return nil, fmt.Errorf("%s has no value in any period to learn from", spec.name)
+	case spec.form == asFound && texts > 0 && len(c.Levels) > 5*texts+1:
+		return nil, fmt.Errorf("%s has mostly numbers, and also %q; list that under missing, or give the variable as: levels", spec.name, text)
 	case spec.form == asLevels || spec.order != nil || spec.form == asFound && text != "":
 		levelOf = v.listLevels(c.Levels, weights)
 		for code, level := range levelOf {

@@ -83,10 +83,8 @@ func learnFromLapses(t *testing.T, d *deployment.Deployment) {
 
 // testdata/lapse.R prints the expected file.
 func TestLapseModelMatchesR(t *testing.T) {
-	const offers = "../../../shared/data/eudirectlapse.csv.gz"
-	if _, err := os.Stat(offers); err != nil && os.Getenv("CI") == "" {
-		t.Skip("eudirectlapse is not beside the project")
-	}
+	needPublicData(t)
+	const offers = publicData + "eudirectlapse.csv.gz"
 	expected, err := os.ReadFile("testdata/lapse.tsv")
 	if err != nil {
 		t.Fatal(err)

@@ -185,11 +185,8 @@ func fleetLinks(t *testing.T, d *deployment.Deployment) {
 }
 
 func TestRealFleets(t *testing.T) {
-	deployment.SkipUnderRace(t)
-	const data, example = "../../../shared/data/", "../../examples/pg16/"
-	if _, err := os.Stat(data); err != nil && os.Getenv("CI") == "" {
-		t.Skip("the pg16 files are not beside the project")
-	}
+	needPublicData(t)
+	const data, example = publicData, "../../examples/pg16/"
 	d := deployment.Start(t, deployment.Options{})
 	d.Vigie(0, "publish", example+"tariff.yaml")
 	d.Vigie(0, "load", data+"pg16trainclaim.csv.gz", "--mapping", example+"claims.mapping.yaml", "--no-wait")
