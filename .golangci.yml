@@ -25,6 +25,9 @@ linters:
           files:
             - ${base-path}/schemas/**
             - ${base-path}/state/**
+            - ${base-path}/internal/annuity/**
+            - ${base-path}/internal/treaty/**
+            - ${base-path}/internal/layerprice/**
             - ${base-path}/internal/answer/**
             - ${base-path}/internal/book/**
             - ${base-path}/internal/calibrate/*.go
@@ -82,7 +85,7 @@ linters:
       - std-error-handling
     rules:
       - linters: [forbidigo]
-        path-except: ^(schemas|state|internal/(answer|book|calibrate|credibility|cube|development|drift|experience|fleet|glm|identity|link|measure|records|steering|tail|tariff|vehicles|wire|yamlfile))/
+        path-except: ^(schemas|state|internal/(annuity|treaty|layerprice|answer|book|calibrate|credibility|cube|development|drift|experience|fleet|glm|identity|link|measure|records|steering|tail|tariff|vehicles|wire|yamlfile))/
       - linters: [forbidigo]
         path: _test\.go$
 

@@ -18,7 +18,7 @@ demo: build ## Everything, on a simulated book
 	bin/vigie demo $(DEMO_FLAGS)
 
 # The tests of these are sequential, so the race detector would only make them ten times slower.
-SEQUENTIAL := /(schemas|state|bench.*|cmd/.*|examples/.*|internal/(book|cli.*|credibility|cube|development|drift|fleet|identity|link|mapping|measure|offline|records|sheet|simulate|steering|tail|tariff|testkit/.*|top|vehicles|web|wire|yamlfile))$$
+SEQUENTIAL := /(schemas|state|bench.*|cmd/.*|examples/.*|internal/(annuity|book|cli.*|credibility|cube|development|drift|fleet|identity|layerprice|link|mapping|measure|offline|records|sheet|simulate|steering|tail|tariff|testkit/.*|top|treaty|vehicles|web|wire|yamlfile))$$
 
 test: ## Every test that needs no Java. RACE=1 adds the race detector, which needs a C compiler
 ifdef RACE
@@ -35,6 +35,7 @@ bench: build ## The pricer beside a bare Kafka loop, quotes, fleets, the monitor
 	go run ./bench pricer
 	go run ./bench quotes
 	go run ./bench fleets
+	go run ./bench reinsurance
 	go run ./bench monitor --dir bin/large-book
 	go run ./bench dashboard --dir bin/large-book
 	go run ./bench studies --dir bin/large-book

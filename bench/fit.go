@@ -17,6 +17,7 @@ import (
 	"github.com/vigie-pricing/vigie/internal/calibrate"
 	"github.com/vigie-pricing/vigie/internal/calibrate/source"
 	"github.com/vigie-pricing/vigie/internal/glm"
+	"github.com/vigie-pricing/vigie/internal/tables"
 )
 
 //go:embed peers/glum_fit.py
@@ -108,7 +109,7 @@ func (b *fitBench) design(ctx context.Context) (data glm.Data, err error) {
 	return data, nil
 }
 
-func termOf(c *calibrate.BookColumn, rows []int) glm.Term {
+func termOf(c *tables.Column, rows []int) glm.Term {
 	t := glm.Term{Name: c.Name}
 	bounds := map[string][]float64{"VehPower": {5, 6, 7, 8, 9}, "VehAge": {6, 13}, "DrivAge": {21, 26, 31, 41, 51, 71}}[c.Name]
 	for _, row := range rows {

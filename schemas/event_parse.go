@@ -117,7 +117,7 @@ func (p *parser) finish() error {
 		}
 	}
 	if !p.has("status") {
-		e.Closed = e.Reserve == 0
+		e.Closed = e.Reserve == 0 && cmp.Or(e.Attributes.Get(AnnuityAmount), "0") == "0"
 	}
 	if err := e.Normalize(); err != nil {
 		return err

@@ -191,6 +191,12 @@ func (c *checker) claim(e, kept *Event) {
 	if kept.Reported < kept.Occurred {
 		c.fail("reported", "%s is before the claim occurred, on %s", kept.Reported, kept.Occurred)
 	}
+	c.annuity(kept)
+	if interest := kept.Attributes.Get("legal_interest"); interest != "" {
+		if _, err := ParseCents(interest); err != nil {
+			c.fail("attributes.legal_interest", "%v", err)
+		}
+	}
 	kept.Closed = e.Closed
 	kept.Paid = c.amount("paid", e.Paid)
 	kept.Reserve = c.amount("reserve", e.Reserve)

@@ -3,7 +3,6 @@ package alerts
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"fmt"
 	"maps"
 	"math"
@@ -77,9 +76,7 @@ func (f *failures) alert(board []Alert, today schemas.Date) *Alert {
 		Summary: fmt.Sprintf("Fleet check: %s, %d times in the last year, with %.0f euros at stake. `vigie fleet checks --check %s` lists them.",
 			strings.ReplaceAll(string(f.check), "_", " "), f.count, f.atStake.Euros(), f.check),
 	}, Policies: []MainPolicy{}}
-	// Its rank among those on the subject gives the same id, whoever raises it.
-	rank := len(slices.DeleteFunc(slices.Clone(board), func(other Alert) bool { return !sameSubject(&other.Alert, &a.Alert) }))
-	a.ID, a.Silenced = fmt.Sprintf("%.8x", sha256.Sum256(fmt.Appendf(nil, "%s %q %d", f.check, f.product, rank))), lastingSilence(board, &a.Alert)
+	a.identify(board, fmt.Sprintf("%s %q", f.check, f.product))
 	ids := slices.SortedFunc(maps.Keys(f.byPolicy), func(a, b string) int { return cmp.Or(cmp.Compare(f.byPolicy[b], f.byPolicy[a]), cmp.Compare(a, b)) })
 	for _, id := range ids[:min(len(ids), mainPolicyCount)] {
 		a.Policies = append(a.Policies, MainPolicy{PolicyID: id, AtStake: new(f.byPolicy[id])})

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -58,7 +59,7 @@ func (w *watcher) step(ctx context.Context, s *Service) (pause time.Duration, er
 	}
 	if err = s.pass(ctx, extents, today); err == nil {
 		start = time.Now()
-		err = s.checkFleets(ctx, today)
+		err = errors.Join(s.checkFleets(ctx, today), s.followTreaties(ctx, today))
 		pause = min(max(pause, 4*time.Since(start)), longestPause)
 	}
 	if err == nil {

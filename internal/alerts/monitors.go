@@ -10,7 +10,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/vigie-pricing/vigie/internal/cluster"
 	"github.com/vigie-pricing/vigie/internal/drift"
 	"github.com/vigie-pricing/vigie/internal/records"
 	"github.com/vigie-pricing/vigie/internal/tariff"
@@ -40,7 +39,7 @@ type monitorCache struct {
 
 // PublishMonitor puts a monitor in force, in place of any of its name.
 func (s *Service) PublishMonitor(ctx context.Context, m *drift.Monitor) error {
-	return s.publishMonitor(ctx, monitorBody{m.Name, m})
+	return s.Monitor.Announce(ctx, records.KindMonitor, monitorBody{m.Name, m})
 }
 
 // WithdrawMonitor ends a published monitor.
@@ -49,20 +48,7 @@ func (s *Service) WithdrawMonitor(ctx context.Context, name string) error {
 	if !slices.ContainsFunc(published, func(m *drift.Monitor) bool { return m.Name == name }) {
 		return cmp.Or(err, ErrUnknown)
 	}
-	return s.publishMonitor(ctx, monitorBody{Name: name})
-}
-
-func (s *Service) publishMonitor(ctx context.Context, body monitorBody) error {
-	encoded, err := json.Marshal(body)
-	if err != nil {
-		return err
-	}
-	writing, cancel := context.WithTimeout(ctx, cluster.Patience)
-	defer cancel()
-	if _, err := s.Monitor.Cluster.Publish(writing, records.KindMonitor, string(encoded)); err != nil {
-		return err
-	}
-	return s.awaitPublications(ctx)
+	return s.Monitor.Announce(ctx, records.KindMonitor, monitorBody{Name: name})
 }
 
 func (s *Service) published(ctx context.Context) (monitors []*drift.Monitor, err error) {

@@ -23,7 +23,7 @@ func (s *Service) reconcile(ctx context.Context, found, open []drift.Alert, last
 	}
 	resolve := func(alert *Alert) error {
 		held := slices.ContainsFunc(open, func(a drift.Alert) bool { return sameCause(&a, &alert.Alert) && !resolvedIn(found, alert.ID) })
-		if alert.ResolvedOn != 0 || alert.Signal == SourceSilent || alert.Monitor == checksMonitor || held {
+		if alert.ResolvedOn != 0 || alert.Signal == SourceSilent || alert.Monitor == checksMonitor || alert.Monitor == treatiesMonitor || held {
 			return nil
 		}
 		ended := drift.Alert{Grouped: alert.Grouped, ResolvedOn: lastDay[alert.Product]}

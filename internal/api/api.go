@@ -90,6 +90,8 @@ func New(parts Parts) http.Handler {
 		s.registerScenarios()
 		s.registerFleets()
 		s.registerCalibration()
+		s.registerTreaties()
+		s.registerReinsuranceData()
 	}
 	if s.Owners != nil {
 		s.linkerOwner = &cluster.Owners{Cluster: s.Owners.Cluster, Linker: true}

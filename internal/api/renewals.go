@@ -13,6 +13,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/vigie-pricing/vigie/internal/cube"
+	"github.com/vigie-pricing/vigie/internal/records"
 	"github.com/vigie-pricing/vigie/internal/steering"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -186,7 +187,7 @@ func (s *server) renewals(ctx context.Context, in *RenewalRequest) (*steering.Sc
 	if in.Name != "" {
 		saved := *in
 		saved.Events, saved.Lapse, saved.LapseModel = false, nil, campaign.Lapse
-		err = s.saveScenario(ctx, SavedScenario{Name: in.Name, Request: &saved, Outcome: &scenario.Outcome})
+		err = s.Monitor.Announce(ctx, records.KindScenario, SavedScenario{Name: in.Name, Request: &saved, Outcome: &scenario.Outcome})
 	}
 	return scenario, err
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
-	"github.com/vigie-pricing/vigie/internal/cluster"
 	"github.com/vigie-pricing/vigie/internal/records"
 	"github.com/vigie-pricing/vigie/internal/steering"
 	"github.com/vigie-pricing/vigie/schemas"
@@ -40,24 +39,11 @@ func (s *server) registerScenarios() {
 				return nil, err
 			} else if !slices.ContainsFunc(list.Scenarios, func(saved SavedScenario) bool { return saved.Name == in.Name }) {
 				return nil, problem(http.StatusNotFound, "no scenario is named %q", in.Name)
-			} else if err := s.saveScenario(ctx, SavedScenario{Name: in.Name}); err != nil {
+			} else if err := s.Monitor.Announce(ctx, records.KindScenario, SavedScenario{Name: in.Name}); err != nil {
 				return nil, err
 			}
 			return s.scenarios(ctx)
 		})
-}
-
-func (s *server) saveScenario(ctx context.Context, saved SavedScenario) error {
-	body, err := json.Marshal(saved)
-	if err != nil {
-		return err
-	}
-	ctx, cancel := context.WithTimeout(ctx, cluster.Patience)
-	defer cancel()
-	if _, err := s.Monitor.Cluster.Publish(ctx, records.KindScenario, string(body)); err != nil {
-		return err
-	}
-	return s.Monitor.AwaitStored(ctx, s.Monitor.Cluster.Control)
 }
 
 func (s *server) scenarios(ctx context.Context) (*ScenarioList, error) {

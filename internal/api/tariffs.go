@@ -59,7 +59,7 @@ func (s *server) publish(ctx context.Context, in *publishRequest) (*tariff.Refer
 }
 
 func compileTariff(r *http.Request) (*tariff.Tariff, error) {
-	source, err := readTariff(r)
+	source, err := readSource(r, "tariff")
 	if errors.As(err, new(*http.MaxBytesError)) {
 		return nil, tariffTooLarge()
 	} else if err != nil {
@@ -76,7 +76,8 @@ func tariffTooLarge() error {
 	return problem(http.StatusRequestEntityTooLarge, "a tariff and its tables may take %d MiB in all", maxTariffBytes>>20)
 }
 
-func readTariff(r *http.Request) (source tariff.Source, err error) {
+// readSource takes a text, or a form of the text under some name and of its tables.
+func readSource(r *http.Request, main string) (source tariff.Source, err error) {
 	r.Body = http.MaxBytesReader(nil, r.Body, maxTariffBytes)
 	if mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); mediaType != "multipart/form-data" {
 		text, err := io.ReadAll(r.Body)
@@ -97,7 +98,7 @@ func readTariff(r *http.Request) (source tariff.Source, err error) {
 		if err != nil {
 			return source, err
 		}
-		if part.FormName() == "tariff" {
+		if part.FormName() == main {
 			source.Text = string(content)
 		} else {
 			source.Tables[part.FormName()] = content

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/vigie-pricing/vigie/internal/annuity"
 	"github.com/vigie-pricing/vigie/internal/experience"
 	"github.com/vigie-pricing/vigie/internal/tariff"
 	"github.com/vigie-pricing/vigie/schemas"
@@ -188,17 +189,24 @@ func (d *differ) claims(r *revision, visit func(*schemas.Claim)) {
 			return
 		}
 		row.Profile, row.Unpriced = d.rateClaim(after, r.after.tariffs)
-		if before != nil && before.Standing == after.Standing && slices.Equal(before.Valuations, after.Valuations) {
+		if before != nil && before.Standing == after.Standing && slices.Equal(before.Valuations, after.Valuations) && sameAnnuities(before, after, r) {
 			if was, unpriced := d.rateClaim(before, r.before.tariffs); unpriced == row.Unpriced && sameProfile(&was, &row.Profile) {
 				return
 			}
 		}
 		row.Occurred, row.Reported, row.Standing, row.Details = current.Occurred, current.Reported, after.Standing, current.Attributes
+		var standing annuity.Standing
 		for i, e := range after.Valuations {
 			if i+1 == len(after.Valuations) || after.Valuations[i+1].Valued != e.Valued {
+				if standing.Now, standing.Fault = annuityOf(after, e, r.after.tariffs); standing.Award.Amount == 0 {
+					standing.Award = standing.Now
+				}
 				row.Valuations = append(row.Valuations,
-					schemas.Valuation{Valued: e.Valued, Closed: e.Closed, Paid: e.Paid, Reserve: e.Reserve, Recovered: e.Recovered})
+					schemas.Valuation{Valued: e.Valued, Closed: e.Closed, Paid: e.Paid, Reserve: e.Reserve + standing.Now.Value, Recovered: e.Recovered})
 			}
+		}
+		if standing.Award.Amount > 0 {
+			row.Details = standing.Details(row.Details)
 		}
 		visit(row)
 	})

@@ -69,7 +69,8 @@ func (d *experienceDelta) addClaims(sets map[string]*experience.Set, r *revision
 			rating.recycle()
 			if _, unpriced := rating.rateClaim(claim, side.tariffs); !unpriced {
 				current := claim.Current()
-				_, capped := set.Cost(current.Cover, current.Occurred, current.Incurred())
+				booked, _ := annuityOf(claim, current, side.tariffs)
+				_, capped := set.Cost(current.Cover, current.Occurred, current.Incurred()+booked.Value)
 				d.of(set).cost += schemas.Cents(2*i-1) * capped
 			}
 		}

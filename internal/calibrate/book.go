@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/vigie-pricing/vigie/internal/development"
+	"github.com/vigie-pricing/vigie/internal/tables"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
@@ -15,7 +16,7 @@ type Book struct {
 	Years    []int            `json:"years" doc:"By period; 0 where it is not known."`
 	Days     []schemas.Period `json:"days,omitempty" doc:"By period."`
 	Terms    []schemas.Period `json:"terms,omitempty" doc:"By period."`
-	Columns  []*BookColumn    `json:"columns"`
+	Columns  []*tables.Column `json:"columns"`
 	// Premiums is nil where every period holds every cover.
 	Premiums map[string][]int64 `json:"premiums,omitempty" doc:"By cover and period: the annual premium of one unit in cents, or -1 if it does not hold the cover."`
 	Claims   []BookClaim        `json:"claims"`
@@ -24,14 +25,6 @@ type Book struct {
 	Patterns map[string]BookPatterns `json:"patterns,omitempty" doc:"By cover."`
 	// Derived says that a tariff's variables are in the columns already.
 	Derived bool `json:"derived"`
-}
-
-// BookColumn is an attribute or variable.
-type BookColumn struct {
-	Name   string   `json:"name"`
-	Levels []string `json:"levels" doc:"The first is empty, for a missing value."`
-	Codes  []int32  `json:"codes" doc:"By period, a place in levels."`
-	codeOf map[string]int32
 }
 
 // BookClaim is a claim at its latest valuation.
@@ -49,26 +42,8 @@ type BookPatterns struct {
 	Costs  development.Pattern `json:"costs"`
 }
 
-// NewColumn has no row.
-func NewColumn(name string) *BookColumn {
-	return &BookColumn{Name: name, Levels: []string{""}, codeOf: map[string]int32{"": 0}}
-}
-
-// Add appends a row.
-func (c *BookColumn) Add(text string) {
-	code, known := c.codeOf[text]
-	if !known {
-		code, c.Levels = int32(len(c.Levels)), append(c.Levels, text)
-		c.codeOf[text] = code
-	}
-	c.Codes = append(c.Codes, code)
-}
-
-// Text is that of a row.
-func (c *BookColumn) Text(row int) string { return c.Levels[c.Codes[row]] }
-
-func (b *Book) column(name string) *BookColumn {
-	if at := slices.IndexFunc(b.Columns, func(c *BookColumn) bool { return c.Name == name }); at >= 0 {
+func (b *Book) column(name string) *tables.Column {
+	if at := slices.IndexFunc(b.Columns, func(c *tables.Column) bool { return c.Name == name }); at >= 0 {
 		return b.Columns[at]
 	}
 	return nil
@@ -110,7 +85,7 @@ type gatheredClaim struct {
 func NewGatherer(product string, days schemas.Period, names []string, today schemas.Date) *Gatherer {
 	g := &Gatherer{product: product, days: days, byPolicy: map[string][]int{}, lastDay: today, book: Book{Premiums: map[string][]int64{}, Derived: true}}
 	for _, name := range names {
-		g.book.Columns = append(g.book.Columns, NewColumn(name))
+		g.book.Columns = append(g.book.Columns, tables.NewColumn(name))
 	}
 	if days.To != 0 {
 		g.book.AsOf = min(days.To-1, today)

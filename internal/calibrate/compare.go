@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/vigie-pricing/vigie/internal/tables"
 	"github.com/vigie-pricing/vigie/internal/tariff"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -14,14 +15,14 @@ type pricer struct {
 	*run
 	tariff     *tariff.Tariff
 	rater      tariff.Rater
-	columns    []*BookColumn
+	columns    []*tables.Column
 	attributes schemas.Attributes
 	covers     []schemas.Cover
 	prices     []schemas.Price
 }
 
 func (r *run) newPricer(t *tariff.Tariff) *pricer {
-	columns := slices.SortedFunc(slices.Values(r.Book.Columns), func(a, b *BookColumn) int { return cmp.Compare(a.Name, b.Name) })
+	columns := slices.SortedFunc(slices.Values(r.Book.Columns), func(a, b *tables.Column) int { return cmp.Compare(a.Name, b.Name) })
 	return &pricer{run: r, tariff: t, columns: columns}
 }
 
@@ -74,14 +75,14 @@ func (r *run) derive(t *tariff.Tariff) {
 		return
 	}
 	variables := slices.DeleteFunc(t.Variables(), func(v tariff.Need) bool { return v.History })
-	p, made := r.newPricer(t), make([]*BookColumn, len(variables))
+	p, made := r.newPricer(t), make([]*tables.Column, len(variables))
 	var computed schemas.Attributes
 	for period := 0; len(variables) > 0 && period < len(r.Book.Policies); period++ {
 		p.load(period, r.termOf(period), false)
 		computed = p.rater.AppendAttributes(computed[:0])
 		for i, v := range variables {
 			if made[i] == nil {
-				made[i] = NewColumn(v.Name)
+				made[i] = tables.NewColumn(v.Name)
 			}
 			// A variable named after its own attribute has replaced it in a priced book.
 			if given := p.attributes.Get(v.Name); v.From.Name == v.Name && r.Book.Derived {
@@ -92,7 +93,7 @@ func (r *run) derive(t *tariff.Tariff) {
 		}
 	}
 	book := *r.Book
-	book.Columns = append(slices.DeleteFunc(slices.Clone(book.Columns), func(c *BookColumn) bool {
+	book.Columns = append(slices.DeleteFunc(slices.Clone(book.Columns), func(c *tables.Column) bool {
 		return slices.ContainsFunc(variables, func(v tariff.Need) bool { return v.Name == c.Name })
 	}), made...)
 	book.Derived, r.Book = true, &book

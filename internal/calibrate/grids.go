@@ -45,7 +45,7 @@ type booster struct {
 }
 
 func (f *fitter) newBooster(without int, means []float64, pairs []*pair) *booster {
-	b := &booster{fitter: f, weights: f.learnt(f.target.weights, without), means: slices.Clone(means)}
+	b := &booster{fitter: f, weights: f.learnt(f.weights, without), means: slices.Clone(means)}
 	floats.Scale(1/f.dispersion, b.weights)
 	for _, p := range pairs {
 		b.grids = append(b.grids, newGrid(p))

@@ -23,11 +23,11 @@ func Parse(text []byte, open tariff.OpenTable) (*Study, error) {
 	f := root.Fields("product", "valid_from", "description", "tariff", "from", "to", "data", "areas", "validation",
 		"max_exposure", "max_claims", "unmatched", "ibnr", "neutral_year", "variables", "covers")
 	s := &Study{
-		Product: name(f.Required("product")), Description: f.Optional("description").Text(), ValidFrom: f.Required("valid_from").Date(),
+		Product: f.Required("product").Name(), Description: f.Optional("description").Text(), ValidFrom: f.Required("valid_from").Date(),
 		Days:        schemas.Period{From: f.Optional("from").Date(), To: f.Optional("to").Date()},
-		maxExposure: number(f.Optional("max_exposure"), math.Inf(1), 0.01, 1e9), maxClaims: whole(f.Optional("max_claims"), math.MaxInt32, 1, 1e9),
+		maxExposure: f.Optional("max_exposure").Between(math.Inf(1), 0.01, 1e9), maxClaims: f.Optional("max_claims").Whole(math.MaxInt32, 1, 1e9),
 		ignoreUnmatched: f.Optional("unmatched").OneOf("pool", "ignore") == "ignore",
-		ibnr:            number(f.Optional("ibnr"), 0, 0.1, 10), neutralYear: year(f.Optional("neutral_year")),
+		ibnr:            f.Optional("ibnr").Between(0, 0.1, 10), neutralYear: f.Optional("neutral_year").Year(),
 	}
 	if s.Days.To != 0 && s.Days.To <= s.Days.From {
 		f.Optional("to").Fail("must come after from")
@@ -42,8 +42,8 @@ func Parse(text []byte, open tariff.OpenTable) (*Study, error) {
 	}
 	if f.Has("areas") {
 		own := f.Required("areas").Fields("attribute", "file", "key", "latitude", "longitude")
-		attribute := name(own.Required("attribute"))
-		s.Areas = &AreaFile{attribute, name(own.Required("file")), column(own, "key", attribute), column(own, "latitude", "latitude"), column(own, "longitude", "longitude")}
+		attribute := own.Required("attribute").Name()
+		s.Areas = &AreaFile{attribute, own.Required("file").Name(), column(own, "key", attribute), column(own, "latitude", "latitude"), column(own, "longitude", "longitude")}
 	}
 	s.parseValidation(f.Optional("validation"))
 	s.parseVariables(f.Optional("variables"))
@@ -58,50 +58,15 @@ func Parse(text []byte, open tariff.OpenTable) (*Study, error) {
 	return s, doc.Err()
 }
 
-func name(node yamlfile.Node) string {
-	if node.Present() && node.Text() == "" {
-		node.Fail("cannot be empty")
-	}
-	return node.Text()
-}
-
-func names(node yamlfile.Node) (list []string) {
-	for _, item := range node.Items() {
-		if list = append(list, name(item)); slices.Index(list, item.Text()) < len(list)-1 {
-			item.Fail("%q appears twice", item.Text())
-		}
-	}
-	return list
-}
-
 func column(f yamlfile.Fields, key, fallback string) string {
-	return cmp.Or(name(f.Optional(key)), fallback)
+	return cmp.Or(f.Optional(key).Name(), fallback)
 }
-
-func number(node yamlfile.Node, fallback, least, most float64) float64 {
-	value := node.Float(fallback)
-	if node.Present() && (value < least || value > most) {
-		node.Fail("must be from %s to %s", plain(least), plain(most))
-		return fallback
-	}
-	return value
-}
-
-func whole(node yamlfile.Node, fallback int, least, most float64) int {
-	value := number(node, float64(fallback), least, most)
-	if value != math.Trunc(value) {
-		node.Fail("must be a whole number")
-	}
-	return int(value)
-}
-
-func year(node yamlfile.Node) int { return whole(node, 0, 1900, 2299) }
 
 func plain(number float64) string { return strconv.FormatFloat(number, 'f', -1, 64) }
 
 func parseData(node yamlfile.Node) *Data {
 	f := node.Fields("events", "periods", "claims", "decimal", "dates", "encoding", "missing")
-	d := &Data{Encoding: f.Optional("encoding").Text(), Missing: names(f.Optional("missing"))}
+	d := &Data{Encoding: f.Optional("encoding").Text(), Missing: f.Optional("missing").Names()}
 	if f.Has("decimal") {
 		d.Notation.Decimal = tables.DecimalMark(f.Optional("decimal").OneOf("point", "comma"))
 	}
@@ -110,11 +75,11 @@ func parseData(node yamlfile.Node) *Data {
 	}
 	for _, item := range f.Optional("events").Items() {
 		if !item.IsMapping() {
-			d.Events = append(d.Events, EventFile{File: name(item)})
+			d.Events = append(d.Events, EventFile{File: item.Name()})
 			continue
 		}
 		own := item.Fields("file", "mapping")
-		d.Events = append(d.Events, EventFile{name(own.Required("file")), name(own.Optional("mapping"))})
+		d.Events = append(d.Events, EventFile{own.Required("file").Name(), own.Optional("mapping").Name()})
 	}
 	if d.Events != nil {
 		if len(node.Entries()) > 1 {
@@ -124,7 +89,7 @@ func parseData(node yamlfile.Node) *Data {
 	}
 	periods := f.Required("periods").Fields("file", "policy", "key", "exposure", "from", "to", "year")
 	p := PeriodFile{
-		name(periods.Required("file")), names(periods.Required("policy")), names(periods.Optional("key")),
+		periods.Required("file").Name(), periods.Required("policy").Names(), periods.Optional("key").Names(),
 		column(periods, "exposure", ""), column(periods, "from", ""), column(periods, "to", ""), column(periods, "year", ""),
 	}
 	if p.Key == nil {
@@ -135,7 +100,7 @@ func parseData(node yamlfile.Node) *Data {
 	}
 	claims := f.Required("claims").Fields("file", "key", "amount", "reserve", "cover", "occurred")
 	d.Periods, d.Claims = p, ClaimFile{
-		name(claims.Required("file")), names(claims.Optional("key")), name(claims.Required("amount")),
+		claims.Required("file").Name(), claims.Optional("key").Names(), claims.Required("amount").Name(),
 		column(claims, "reserve", ""), column(claims, "cover", ""), column(claims, "occurred", ""),
 	}
 	if d.Claims.Key == nil {
@@ -148,8 +113,8 @@ func parseData(node yamlfile.Node) *Data {
 
 func (s *Study) parseValidation(node yamlfile.Node) {
 	f := node.Fields("holdout", "test", "later", "folds", "seed", "refit")
-	s.holdout, s.TestFile, s.laterYear = number(f.Optional("holdout"), 0.2, 0, 0.9), name(f.Optional("test")), year(f.Optional("later"))
-	s.folds, s.seed, s.refit = whole(f.Optional("folds"), 5, 2, 20), uint64(whole(f.Optional("seed"), 1, 0, 1e15)), f.Optional("refit").Bool()
+	s.holdout, s.TestFile, s.laterYear = f.Optional("holdout").Between(0.2, 0, 0.9), f.Optional("test").Name(), f.Optional("later").Year()
+	s.folds, s.seed, s.refit = f.Optional("folds").Whole(5, 2, 20), uint64(f.Optional("seed").Whole(1, 0, 1e15)), f.Optional("refit").Bool()
 	if f.Has("holdout") && f.Has("test") {
 		node.Fail("takes a holdout or a test file, not both")
 	}
@@ -158,7 +123,7 @@ func (s *Study) parseValidation(node yamlfile.Node) {
 func (s *Study) parseVariables(node yamlfile.Node) {
 	const usualBands = 40
 	add := func(key yamlfile.Node) *variableSpec {
-		v := &variableSpec{name: name(key), form: asFound, bandCount: usualBands, ceiling: math.Inf(1)}
+		v := &variableSpec{name: key.Name(), form: asFound, bandCount: usualBands, ceiling: math.Inf(1)}
 		if strings.Contains(v.name, "*") || s.variable(v.name) != nil {
 			key.Fail("%q appears twice, or has a * that a tariff would read as two names", v.name)
 		}
@@ -173,7 +138,7 @@ func (s *Study) parseVariables(node yamlfile.Node) {
 	}
 	for _, entry := range node.Entries() {
 		v, f := add(entry.Key), entry.Value.Fields("as", "bands", "max", "order")
-		v.form, v.ceiling, v.order = f.Optional("as").OneOf(asFound, asLevels, asBands, asLinear, asLog), f.Optional("max").Float(v.ceiling), names(f.Optional("order"))
+		v.form, v.ceiling, v.order = f.Optional("as").OneOf(asFound, asLevels, asBands, asLinear, asLog), f.Optional("max").Float(v.ceiling), f.Optional("order").Names()
 		if bands := f.Optional("bands"); bands.IsList() {
 			for _, item := range bands.Items() {
 				if v.bounds = append(v.bounds, item.Float(0)); len(v.bounds) > 1 && v.bounds[len(v.bounds)-1] <= v.bounds[len(v.bounds)-2] {
@@ -181,7 +146,7 @@ func (s *Study) parseVariables(node yamlfile.Node) {
 				}
 			}
 		} else {
-			v.bandCount = whole(bands, usualBands, 2, mostLevels)
+			v.bandCount = bands.Whole(usualBands, 2, mostLevels)
 		}
 		numeric := f.Has("bands") || f.Has("max")
 		switch {
@@ -207,8 +172,8 @@ func (s *Study) variable(name string) *variableSpec {
 func (s *Study) parseCover(entry yamlfile.Entry) *coverSpec {
 	f := entry.Value.Fields("frequency", "severity", "frozen", "least", "flat_reserves", "large_losses", "indexation", "inflation", "development")
 	c := &coverSpec{
-		name: entry.Name, frozen: f.Optional("frozen").Bool(), least: number(f.Optional("least"), 0.01, 0.01, 1e6), threshold: math.Inf(1),
-		frequency: s.parseModel(f.Optional("frequency"), glm.Poisson, glm.NegativeBinomial), development: number(f.Optional("development"), 0, 0.1, 10),
+		name: entry.Name, frozen: f.Optional("frozen").Bool(), least: f.Optional("least").Between(0.01, 0.01, 1e6), threshold: math.Inf(1),
+		frequency: s.parseModel(f.Optional("frequency"), glm.Poisson, glm.NegativeBinomial), development: f.Optional("development").Between(0, 0.1, 10),
 	}
 	if !c.frozen || f.Has("severity") {
 		c.severity = s.parseModel(f.Optional("severity"), glm.Gamma, glm.Tweedie)
@@ -217,18 +182,15 @@ func (s *Study) parseCover(entry yamlfile.Entry) *coverSpec {
 		c.findFlatReserves = true
 	} else {
 		for _, item := range flat.Items() {
-			c.flatReserves = append(c.flatReserves, schemas.Cents(math.Round(100*number(item, 0, 0.01, 1e9))))
+			c.flatReserves = append(c.flatReserves, schemas.Cents(math.Round(100*item.Between(0, 0.01, 1e9))))
 		}
 	}
 	if index := f.Optional("indexation"); index.IsMapping() {
-		c.index = map[int]float64{}
-		for _, point := range index.Entries() {
-			c.index[year(point.Key)] = number(point.Value, 1, 1e-6, 1e9)
-		}
+		c.index = index.ByYear()
 	} else {
-		c.yearlyRise = number(index, 0, -0.5, 0.5)
+		c.yearlyRise = index.Between(0, -0.5, 0.5)
 	}
-	if c.inflation = number(f.Optional("inflation"), c.yearlyRise, -0.5, 0.5); c.frozen && f.Has("inflation") {
+	if c.inflation = f.Optional("inflation").Between(c.yearlyRise, -0.5, 0.5); c.frozen && f.Has("inflation") {
 		f.Optional("inflation").Fail("a frozen cover keeps its own")
 	}
 	if f.Has("large_losses") {
@@ -239,7 +201,7 @@ func (s *Study) parseCover(entry yamlfile.Entry) *coverSpec {
 
 func (s *Study) parseLargeLosses(c *coverSpec, node yamlfile.Node) {
 	f := node.Fields("threshold", "method", "variables")
-	if c.threshold = number(f.Required("threshold"), 1, c.least, 1e12); f.Optional("method").OneOf("pooled", "gpd") == "pooled" {
+	if c.threshold = f.Required("threshold").Between(1, c.least, 1e12); f.Optional("method").OneOf("pooled", "gpd") == "pooled" {
 		if f.Has("variables") {
 			f.Optional("variables").Fail("are those of the propensity, so they go with method: gpd")
 		}
@@ -263,22 +225,22 @@ func (s *Study) chosen(node yamlfile.Node) []string {
 			item.Fail("%q is not among the study's variables", item.Text())
 		}
 	}
-	return slices.DeleteFunc(names(node), func(name string) bool { return s.variable(name) == nil })
+	return slices.DeleteFunc(node.Names(), func(name string) bool { return s.variable(name) == nil })
 }
 
 func (s *Study) parseModel(node yamlfile.Node, usual, other glm.Law) *modelSpec {
 	f := node.Fields("family", "power", "variables", "penalty", "strength", "selection", "monotone", "pinned", "interactions", "cuts", "zones")
 	m := &modelSpec{
 		family: glm.Family{Law: glm.Law(f.Optional("family").OneOf(string(usual), string(other)))}, variables: s.chosen(f.Optional("variables")),
-		penalty: f.Optional("penalty").OneOf(fused, lasso, ridge, noPenalty), strength: number(f.Optional("strength"), 0, 1e-6, 1e9),
+		penalty: f.Optional("penalty").OneOf(fused, lasso, ridge, noPenalty), strength: f.Optional("strength").Between(0, 1e-6, 1e9),
 		stepwise: f.Optional("selection").OneOf("none", "stepwise") == "stepwise", monotone: map[string]int{}, pinned: map[string]map[string]float64{},
-		interactions: whole(f.Optional("interactions"), 0, 0, 50), cuts: whole(f.Optional("cuts"), 10, 1, 50), zones: whole(f.Optional("zones"), 0, 2, 99),
+		interactions: f.Optional("interactions").Whole(0, 0, 50), cuts: f.Optional("cuts").Whole(10, 1, 50), zones: f.Optional("zones").Whole(0, 2, 99),
 	}
 	for i := 0; !f.Has("variables") && i < len(s.variables); i++ {
 		m.variables = append(m.variables, s.variables[i].name)
 	}
 	if m.family.Law == glm.Tweedie {
-		m.family.Power = number(f.Optional("power"), 1.5, 1.01, 1.99)
+		m.family.Power = f.Optional("power").Between(1.5, 1.01, 1.99)
 	} else if f.Has("power") {
 		f.Optional("power").Fail("goes with family: tweedie")
 	}
@@ -300,7 +262,7 @@ func (s *Study) parseModel(node yamlfile.Node, usual, other glm.Law) *modelSpec 
 		constrained(entry)
 		m.pinned[entry.Name] = map[string]float64{}
 		for _, level := range entry.Value.Entries() {
-			m.pinned[entry.Name][level.Name] = number(level.Value, 1, 0.001, 1000)
+			m.pinned[entry.Name][level.Name] = level.Value.Between(1, 0.001, 1000)
 		}
 	}
 	return m

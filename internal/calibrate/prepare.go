@@ -54,7 +54,7 @@ func (r *run) prepareCovers() ([]*cover, error) {
 	}
 	others := map[string]bool{}
 	for _, c := range r.Book.Claims {
-		if r.report.Source.Cost += c.Cost; !slices.Contains(r.Study.Covers(), c.Cover) {
+		if r.report.Source.Cost += c.Cost; !slices.Contains(r.Covers(), c.Cover) {
 			r.report.OtherCovers.add(c.Cost)
 			others[c.Cover] = others[c.Cover] || !slices.Contains(r.Inputs.Base.Covers(), c.Cover)
 		}

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/vigie-pricing/vigie/internal/tables"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -44,7 +45,7 @@ func numberIn(text string) float64 {
 }
 
 // newVariable chooses levels and bands by the exposure of the periods to learn from.
-func newVariable(spec *variableSpec, c *BookColumn, exposure []float64) (*variable, error) {
+func newVariable(spec *variableSpec, c *tables.Column, exposure []float64) (*variable, error) {
 	v, weights, numbers := &variable{variableSpec: spec}, make([]float64, len(c.Levels)), make([]float64, len(c.Levels))
 	for period, code := range c.Codes {
 		weights[code] += exposure[period]
@@ -213,7 +214,7 @@ func (v *variable) scale(number float64) float64 {
 }
 
 // measure keeps a slope within the range that was learnt, as the tariff's curve will.
-func (v *variable) measure(c *BookColumn, numbers, weights []float64) error {
+func (v *variable) measure(c *tables.Column, numbers, weights []float64) error {
 	v.least, v.most = math.Inf(1), math.Inf(-1)
 	for code := 1; code < len(numbers); code++ {
 		if weights[code] > 0 {

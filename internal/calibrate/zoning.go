@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/vigie-pricing/vigie/internal/fleet"
+	"github.com/vigie-pricing/vigie/internal/tables"
 	"github.com/vigie-pricing/vigie/internal/tariff"
 )
 
@@ -24,7 +25,7 @@ var (
 // zoning is a lookup from areas to zones, and the table of those.
 type zoning struct {
 	name   string
-	column *BookColumn
+	column *tables.Column
 	zoneOf map[string]string
 	// logs are by zone, from the unplaced; zones are by level of the column.
 	logs  []float64
@@ -103,7 +104,7 @@ type zoner struct {
 	residuals [][]sums
 }
 
-func (f *fitter) newZoner(column *BookColumn) *zoner {
+func (f *fitter) newZoner(column *tables.Column) *zoner {
 	z := &zoner{fitter: f, codes: slices.Sorted(maps.Keys(f.Inputs.Areas)), areas: make([]int, len(f.y))}
 	for _, code := range z.codes {
 		z.places = append(z.places, f.Inputs.Areas[code])
@@ -187,7 +188,7 @@ func (f *fitter) fitZoning() error {
 }
 
 // band makes zones of equal volume, from the best areas to the worst.
-func (z *zoner) band(column *BookColumn, logs, volumes []float64, report *ZoningReport) *zoning {
+func (z *zoner) band(column *tables.Column, logs, volumes []float64, report *ZoningReport) *zoning {
 	order, sorted := indices(len(logs)), make([]float64, len(logs))
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(logs[a], logs[b]) })
 	for i, area := range order {

@@ -17,13 +17,14 @@ import (
 	"github.com/vigie-pricing/vigie/internal/jsontree"
 	"github.com/vigie-pricing/vigie/internal/service"
 	"github.com/vigie-pricing/vigie/internal/sheet"
+	"github.com/vigie-pricing/vigie/internal/tables"
 )
 
 // Commands are those of vigie, in the order of its help.
 type Commands struct {
 	Up       service.Up `cmd:"" group:"Run" help:"Run all three services, with Kafka and ClickHouse built in."`
 	Demo     Demo       `cmd:"" group:"Run" help:"Run on a simulated book, and keep its events flowing."`
-	Publish  Publish    `cmd:"" group:"Send" help:"Publish tariffs, which restate the book, and monitors."`
+	Publish  Publish    `cmd:"" group:"Send" help:"Publish tariffs, which restate the book, monitors and treaties."`
 	Load     Load       `cmd:"" group:"Send" help:"Send events from JSON Lines, or from tables through a mapping."`
 	Report   Report     `cmd:"" group:"Ask" help:"Report on the book, in force on a day or earned over a period."`
 	Develop  Develop    `cmd:"" group:"Ask" help:"Develop claims to ultimate, from the book or from a triangle in a file."`
@@ -55,6 +56,12 @@ type Commands struct {
 
 	Fit Fit `cmd:"" group:"Calibrate" help:"Fit a tariff on the live book or on tables, and write it with a report."`
 
+	Treaty    Treaty    `cmd:"" group:"Reinsure" help:"Apply a treaty to a table of losses."`
+	Treaties  Treaties  `cmd:"" group:"Reinsure" help:"List the published treaties, or show gross, ceded and net under one."`
+	Reinsure  Reinsure  `cmd:"" group:"Reinsure" help:"Price and compare treaties, and put their cost into a tariff."`
+	Annuity   Annuity   `cmd:"" group:"Reinsure" help:"Value one annuity."`
+	Annuities Annuities `cmd:"" group:"Reinsure" help:"List the book's annuities, and restate them at another rate."`
+
 	Rejects   Rejects   `cmd:"" group:"Check" help:"List the inputs that were refused."`
 	Conflicts Conflicts `cmd:"" group:"Check" help:"List the events that have several contents at one recorded_at."`
 	Status    Status    `cmd:"" group:"Check" help:"Show how fresh the answers are."`
@@ -72,6 +79,20 @@ type Commands struct {
 type Remote struct {
 	Server string `env:"VIGIE_SERVER" default:"http://${listen}" placeholder:"URL" help:"The server (default: ${default})."`
 	Output
+}
+
+// Written are the flags that say how a table is written, where it does not settle that itself.
+type Written struct {
+	Decimal  string `enum:",point,comma" default:"" placeholder:"point|comma" help:"The table's decimal mark, where it does not settle it."`
+	Dates    string `enum:",day-first,month-first,spreadsheet" default:"" placeholder:"STYLE" help:"day-first, month-first or spreadsheet, where the table does not settle it."`
+	Encoding string `placeholder:"NAME" help:"The text encoding, such as windows-1250, where it is not detected."`
+}
+
+func (w Written) frame(path string) *tables.Frame {
+	return &tables.Frame{
+		Name: path, Notation: tables.Notation{Decimal: tables.DecimalMark(w.Decimal), Dates: tables.DateStyle(w.Dates)}, Encoding: w.Encoding,
+		Warn: func(message string) { warn("warning: %s", message) },
+	}
 }
 
 // Output is the choice of format.

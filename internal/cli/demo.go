@@ -42,6 +42,8 @@ const DefaultListen = "127.0.0.1:8080"
 
 const demoYears = 3
 
+const demoTreaty = `{treaty: liability, covers: [liability], reporting_threshold: 500k, layers: [{priority: 200k, limit: 800k, reinstatements: 7}, {priority: 1M}]}`
+
 // Run serves until it is stopped.
 func (c *Demo) Run(ctx context.Context) error {
 	now := time.Now()
@@ -110,6 +112,9 @@ func (d *demo) play(ctx context.Context) error {
 		if _, err := d.server.Publish(ctx, tariff.Source{Text: string(file.Text)}, true); err != nil {
 			return err
 		}
+	}
+	if _, err := d.server.Post(ctx, "/v1/treaties", nil, "application/yaml", []byte(demoTreaty)); err != nil {
+		return err
 	}
 	bar := newProgress("loading")
 	sent, err := d.send(ctx, bar)

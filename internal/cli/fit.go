@@ -77,13 +77,6 @@ func writeText(path, text string) error {
 	})
 }
 
-func (c *Fit) beside(name string) string {
-	if filepath.IsAbs(name) {
-		return name
-	}
-	return filepath.Join(filepath.Dir(c.Study), name)
-}
-
 func (c *Fit) readStudy() (*calibrate.Study, error) {
 	text, err := os.ReadFile(c.Study)
 	if err != nil {
@@ -98,13 +91,13 @@ func (c *Fit) readStudy() (*calibrate.Study, error) {
 			return nil, program.Usage("the study, --out and --report must be three files")
 		}
 	}
-	study, err := calibrate.Parse(text, func(name string) ([]byte, error) { return os.ReadFile(c.beside(name)) })
+	study, err := calibrate.Parse(text, openBeside(c.Study))
 	return study, inFile(c.Study, err)
 }
 
 func (c *Fit) readInputs(ctx context.Context, study *calibrate.Study) (in calibrate.Inputs, err error) {
 	if in.Base = study.Base; study.BaseFile != "" {
-		if in.Base, err = readTariff(c.beside(study.BaseFile)); err != nil {
+		if in.Base, err = readTariff(beside(c.Study, study.BaseFile)); err != nil {
 			return in, err
 		}
 		in.Current = in.Base
@@ -142,12 +135,7 @@ func (c *Fit) readLive(ctx context.Context, study *calibrate.Study, in *calibrat
 	if in.Base == nil {
 		in.Base = in.Current
 	}
-	parameters := query("product", study.Product)
-	for name, day := range map[string]schemas.Date{"from": study.Days.From, "to": study.Days.To} {
-		if day != 0 {
-			parameters.Set(name, day.String())
-		}
-	}
+	parameters := query("product", study.Product, "from", study.Days.From, "to", study.Days.To)
 	parameters["name"] = study.Columns(in.Base, in.Current)
 	in.Book, err = client.Decode[*calibrate.Book](c.client().Get(ctx, "/v1/calibration-data", parameters))
 	return err

@@ -12,13 +12,14 @@ import (
 	"github.com/vigie-pricing/vigie/internal/cli/render"
 	"github.com/vigie-pricing/vigie/internal/client"
 	"github.com/vigie-pricing/vigie/internal/drift"
+	"github.com/vigie-pricing/vigie/internal/monitor"
 	"github.com/vigie-pricing/vigie/internal/tariff"
 	"github.com/vigie-pricing/vigie/internal/yamlfile"
 )
 
-// Publish is POST /v1/tariffs and POST /v1/monitors.
+// Publish is POST /v1/tariffs, /v1/monitors and /v1/treaties.
 type Publish struct {
-	Files  []string `arg:"" name:"file" help:"Tariffs and monitors, in YAML or JSON."`
+	Files  []string `arg:"" name:"file" help:"Tariffs, monitors and treaties, in YAML or JSON."`
 	NoWait bool     `help:"Return once the tariffs are durable, before the book is restated."`
 	Remote
 }
@@ -27,12 +28,18 @@ type Publish struct {
 func (c *Publish) Run(ctx context.Context) error {
 	var tariffFiles []string
 	var monitors [][]byte
+	var treaties []*monitor.PublishedTreaty
 	var faults error
 	for _, path := range c.Files {
-		if text, err := os.ReadFile(path); err == nil && isMonitor(text) {
-			_, err = drift.ParseMonitor(text)
+		// A file that cannot be read is reported with the tariffs.
+		switch text, _ := os.ReadFile(path); {
+		case hasKey(text, "monitor"):
+			_, err := drift.ParseMonitor(text)
 			monitors, faults = append(monitors, text), errors.Join(faults, inFile(path, err))
-		} else {
+		case hasKey(text, "layers"), hasKey(text, "treaty"):
+			_, source, err := readTreaty(path)
+			treaties, faults = append(treaties, source), errors.Join(faults, err)
+		default:
 			tariffFiles = append(tariffFiles, path)
 		}
 	}
@@ -58,11 +65,20 @@ func (c *Publish) Run(ctx context.Context) error {
 		}
 		published = append(published, m)
 	}
+	for _, t := range treaties {
+		contentType, body := client.Form("treaty", *t.Source)
+		if _, err := c.client().Post(ctx, "/v1/treaties", query("name", t.Name), contentType, body); err != nil {
+			return err
+		}
+		published = append(published, monitor.PublishedTreaty{Name: t.Name})
+	}
 	bar.done()
-	v := listView("published", "", "product", "valid_from", "number", "form", "monitor")
+	v := listView("published", "", "product", "valid_from", "number", "form", "monitor", "treaty")
 	v.page = func(p *render.Page, list render.Value) {
 		for _, item := range list.Get("published").Items {
-			if product := item.Get("product").Text; item.Get("monitor").Null() {
+			if !item.Get("treaty").Null() {
+				p.Line("Published the treaty %s.", item.Get("treaty").Text)
+			} else if product := item.Get("product").Text; item.Get("monitor").Null() {
 				p.Line("Published the tariff of %s from %s, as number %s.", product, item.Get("valid_from").Text, item.Get("number").Text)
 			} else {
 				p.Line("Published the monitor %s, on %s.", item.Get("monitor").Text, product)
@@ -72,9 +88,9 @@ func (c *Publish) Run(ctx context.Context) error {
 	return c.printValue(map[string]any{"published": published}, v)
 }
 
-func isMonitor(text []byte) bool {
+func hasKey(text []byte, key string) bool {
 	_, root := yamlfile.Parse(text)
-	return slices.ContainsFunc(root.Entries(), func(entry yamlfile.Entry) bool { return entry.Name == "monitor" })
+	return slices.ContainsFunc(root.Entries(), func(entry yamlfile.Entry) bool { return entry.Name == key })
 }
 
 // readTariffs reports the faults of all the files at once.
@@ -92,13 +108,20 @@ func readTariff(path string) (*tariff.Tariff, error) {
 	if err != nil {
 		return nil, inFile(path, errors.Unwrap(err))
 	}
-	t, err := tariff.Parse(text, func(name string) ([]byte, error) {
-		if !filepath.IsAbs(name) {
-			name = filepath.Join(filepath.Dir(path), name)
-		}
-		return os.ReadFile(name)
-	})
+	t, err := tariff.Parse(text, openBeside(path))
 	return t, inFile(path, err)
+}
+
+// beside is a file that another one names.
+func beside(path, name string) string {
+	if filepath.IsAbs(name) {
+		return name
+	}
+	return filepath.Join(filepath.Dir(path), name)
+}
+
+func openBeside(path string) func(name string) ([]byte, error) {
+	return func(name string) ([]byte, error) { return os.ReadFile(beside(path, name)) }
 }
 
 // inFile names the file on each line of an error.

@@ -134,10 +134,15 @@ func (c *Client) read(response *http.Response) (status int, answer []byte, err e
 
 // TariffForm is the body of a request that carries a tariff with its tables.
 func TariffForm(source tariff.Source) (contentType string, body []byte) {
+	return Form("tariff", source)
+}
+
+// Form carries a text under some name, and each of its tables under its own.
+func Form(name string, source tariff.Source) (contentType string, body []byte) {
 	var buffer bytes.Buffer
 	form := multipart.NewWriter(&buffer)
 	// A buffer takes everything.
-	_ = form.WriteField("tariff", source.Text)
+	_ = form.WriteField(name, source.Text)
 	for _, name := range slices.Sorted(maps.Keys(source.Tables)) {
 		_ = form.WriteField(name, string(source.Tables[name]))
 	}

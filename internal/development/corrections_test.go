@@ -1,6 +1,7 @@
 package development
 
 import (
+	"math"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -15,5 +16,11 @@ func TestCorrections(t *testing.T) {
 		if !floats.EqualApprox(c[0], c[1], 1e-6) {
 			t.Errorf("%s is %v, want %v", name, c[0], c[1])
 		}
+	}
+}
+
+func TestTheBoundsOfTheCalendarTest(t *testing.T) {
+	if c := newCheck(44, 44.41, 10.95); math.Abs(c.Low-37.924) > 0.001 || math.Abs(c.High-50.896) > 0.001 {
+		t.Errorf("%+v", c)
 	}
 }

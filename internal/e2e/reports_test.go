@@ -89,7 +89,7 @@ func TestAnswersMatchTheOpenAPIDocument(t *testing.T) {
 	if err := compiler.AddResource("openapi.json", document); err != nil {
 		t.Fatal(err)
 	}
-	checked := map[string]bool{"/v1/monitors/{name}": true, "/v1/credibility/products/{product}": true, "/v1/scenarios/{name}": true} // these answer as their lists do
+	checked := map[string]bool{"/v1/monitors/{name}": true, "/v1/credibility/products/{product}": true, "/v1/scenarios/{name}": true, "/v1/treaties/{name}": true} // these answer as their lists do
 	estimate := fmt.Sprint("/v1/credibility/estimates/", decode[struct{ Number int }](t, d.OK("/v1/credibility/estimates", []byte(`{"product":"van"}`))).Number)
 	alert := "/v1/alerts/" + awaitAlert(t, d, "source_silent").ID
 	// Publishing a tariff again gives another number for the same one.
@@ -101,7 +101,10 @@ func TestAnswersMatchTheOpenAPIDocument(t *testing.T) {
 		{"/v1/portfolio", "/v1/portfolio?from=2020-01-01&to=2021-01-01", ""},
 		{"/v1/development", "/v1/development?grain=quarter", ""},
 		{"/v1/policies/{id}", "/v1/policies/P1?on=2024-06-01", ""},
-		{"/v1/calibration-data", "/v1/calibration-data?product=van&name=zone", ""}, {"/v1/book", "", ""}, {"/v1/search", "/v1/search?q=1", ""}, {"/v1/claims", "", ""}, {"/v1/tail", "", ""},
+		{"/v1/calibration-data", "/v1/calibration-data?product=van&name=zone", ""}, {"/v1/book", "", ""},
+		{"/v1/treaties", "", "{treaty: t, layers: [{priority: 100, limit: 50, aal: 90}]}"}, {"/v1/treaties", "", ""}, {"/v1/treaties/{name}/cessions", "/v1/treaties/t/cessions?by=cover", ""},
+		{"/v1/annuities", "", ""}, {"/v1/reinsurance-data", "/v1/reinsurance-data?above=100", ""},
+		{"/v1/search", "/v1/search?q=1", ""}, {"/v1/claims", "", ""}, {"/v1/tail", "", ""},
 		{"/v1/niches", "/v1/niches?on=2024-06-01&min_units=1", ""},
 		{"/v1/policies/{id}", "/v1/policies/P1?on=2020-06-01", ""},
 		{"/v1/policies/{id}/timeline", "/v1/policies/F1/timeline", ""},

@@ -79,6 +79,8 @@ const (
 	KindAlert = "alert"
 	// KindScenario holds a renewal campaign that was saved, or with no request its removal.
 	KindScenario = "scenario"
+	// KindTreaty holds a reinsurance treaty's source, or with none its withdrawal.
+	KindTreaty = "treaty"
 )
 
 // Control is a record of the control topic: something published or decided.

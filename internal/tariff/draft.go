@@ -155,6 +155,13 @@ func (d *Draft) Multiply(name string, frequency, severity Product) (err error) {
 	return err
 }
 
+// SetReinsurance replaces that loading: by one rate, or by a table of them.
+func (d *Draft) SetReinsurance(share float64, by *Table) {
+	if d.tariff.loadings[reinsurance] = (rate{constant: share}); by != nil {
+		d.tariff.loadings[reinsurance].by = by.factor()
+	}
+}
+
 // SetLookup defines a variable by a CSV file, which the written tariff carries in its source.
 func (d *Draft) SetLookup(name, attribute, file string, values map[string]string, other string) {
 	var content strings.Builder

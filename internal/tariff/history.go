@@ -51,7 +51,7 @@ func (p *parser) coverList(d *definition, f yamlfile.Fields, key string) (names 
 func (f *claimFilter) within(claims []*schemas.Event, period schemas.Period) []*schemas.Event {
 	var kept []*schemas.Event
 	for _, claim := range claims {
-		if period.Holds(claim.Occurred) && claim.Incurred() > f.above &&
+		if period.Holds(claim.Occurred) && (claim.Incurred() > f.above || claim.Annuity().Amount > 0) &&
 			(f.covers == nil || slices.Contains(f.covers, claim.Cover)) && !slices.Contains(f.exceptCovers, claim.Cover) &&
 			!slices.ContainsFunc(kept, func(other *schemas.Event) bool { return other.ClaimID == claim.ClaimID }) {
 			kept = append(kept, claim)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/vigie-pricing/vigie/internal/annuity"
 	"github.com/vigie-pricing/vigie/internal/yamlfile"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -54,7 +55,7 @@ type parser struct {
 	last []func()
 }
 
-var fileKeys = []string{"product", "valid_from", "description", "cost_date", "form", "loadings", "bounds", "conventions", "variables", "covers"}
+var fileKeys = []string{"product", "valid_from", "description", "cost_date", "form", "loadings", "bounds", "conventions", "annuities", "variables", "covers"}
 
 func (p *parser) file(root yamlfile.Node) {
 	t := p.tariff
@@ -73,6 +74,9 @@ func (p *parser) body(f yamlfile.Fields, needsCovers bool) {
 	t.Additive = f.Optional("form").OneOf("multiplicative", "additive") == "additive"
 	t.Bounds = parseBounds(f.Optional("bounds"))
 	p.conventions(f.Optional("conventions"))
+	if f.Has("annuities") {
+		t.Annuities = annuity.ParseBasis(f.Required("annuities").Fields(annuity.Keys...), p.tableContent)
+	}
 	for _, entry := range f.Optional("variables").Entries() {
 		p.variable(p.input(entry.Name), entry.Value)
 	}

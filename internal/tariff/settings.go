@@ -40,6 +40,15 @@ func (t *Tariff) settings() (s settings) {
 		s.addRate(path{"loadings", name}, t.loadings[i], "0")
 	}
 	s.addConventions(t.Conventions)
+	if b := t.Annuities; b != nil {
+		s.add(path{"annuities", "rate"}, formatNumber(b.Rate), "")
+		s.add(path{"annuities", "revaluation"}, formatNumber(b.Revaluation), "0")
+		s.add(path{"annuities", "per_year"}, formatNumber(float64(b.PerYear)), "1")
+		s.add(path{"annuities", "timing"}, map[bool]string{false: "arrears", true: "advance"}[b.InAdvance], "arrears")
+		for i, survivors := range b.Table.Survivors {
+			s.add(path{"annuities", "table", formatNumber(float64(b.Table.FirstAge + i))}, formatNumber(survivors), "")
+		}
+	}
 	for _, in := range t.inputs {
 		if d := in.definition; d != nil {
 			s.addVariable(path{"variables", in.name, d.kind}, d)

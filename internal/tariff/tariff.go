@@ -10,6 +10,7 @@ import (
 	"bytes"
 	"maps"
 
+	"github.com/vigie-pricing/vigie/internal/annuity"
 	"github.com/vigie-pricing/vigie/internal/fleet"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -25,6 +26,8 @@ type Tariff struct {
 	Conventions fleet.Conventions
 	// Postcodes are those of its distance variable, if it has a table.
 	Postcodes fleet.Postcodes
+	// Annuities is the basis of their reserves, or nil.
+	Annuities *annuity.Basis
 
 	costDate schemas.Date
 	loadings [loadingCount]rate

@@ -180,13 +180,7 @@ func (w *Warehouse) DetailedClaims(ctx context.Context, product string, days sch
 		for i := range claim.Attributes {
 			claim.Attributes[i].Value = row.text()
 		}
-		claim.Details = resized(claim.Details, row.number())
-		for i := range claim.Details {
-			claim.Details[i].Name = row.text()
-		}
-		for i := range claim.Details {
-			claim.Details[i].Value = row.text()
-		}
+		claim.Details = row.details(claim.Details)
 		visit(policyID, &claim, incurred)
 		return nil
 	})

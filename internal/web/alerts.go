@@ -15,7 +15,7 @@ import (
 // signal says how to read one kind of alert.
 type signal struct {
 	name, meaning phrase
-	// unit is that of its actual and expected: claims, euros, hours, anomalies, or else a ratio.
+	// unit is that of its actual and expected: claims, euros, ceded (a treaty's euros), hours, anomalies, or else a ratio.
 	unit string
 }
 
@@ -32,6 +32,10 @@ var signals = map[string]signal{
 	"uncovered":     {"Uncovered claims rising", "More claims fall on policies that are unknown or not in force.", ""},
 	"source_silent": {"Source silent", "A source that used to send events has stopped.", "hours"},
 
+	"reportable_claim": {"Claim to notify", "An open claim has reached the reporting threshold of a treaty.", "ceded"},
+	"cover_low":        {"Cover running low", "A layer has little of its annual cover left.", "ceded"},
+	"treaty_fault":     {"Treaty not applied", "A published treaty lacks something that the book's claims need.", "ceded"},
+
 	"late_movement":             {"Late movements", "An entry or an exit was recorded more than 72 hours after it took effect. At stake is the premium of the days between.", "anomalies"},
 	"plate_on_two_policies":     {"Plates on two policies", "Two policies have the plate on risk at once. At stake is what the earlier one earned meanwhile.", "anomalies"},
 	"exit_without_entry":        {"Exits with no entry", "A vehicle left without having entered. At stake is the fleet's mean premium from the start of the term.", "anomalies"},
@@ -46,7 +50,7 @@ func (s signal) ofClaims() bool { return s.unit == "claims" || s.unit == "euros"
 
 func (p *page) signalText(s signal, x float64) string {
 	switch s.unit {
-	case "euros":
+	case "euros", "ceded":
 		return p.wholeEuros(x)
 	case "claims", "anomalies":
 		return p.number(x, decimalsOf(x, 1))
@@ -114,6 +118,8 @@ func (p *page) alert() g.Node {
 	p.title = p.t("%s: %s", p.t(s.name), strings.TrimPrefix(product+" · "+p.segment(alert.Get("segment")), " · "))
 	if s.unit == "anomalies" {
 		return p.checkAlert(s, alert)
+	} else if s.unit == "ceded" {
+		return p.treatyAlert(s, alert)
 	}
 	sized := p.points
 	if s.ofClaims() {

@@ -11,6 +11,12 @@ import (
 	"github.com/vigie-pricing/vigie/internal/web/chart"
 )
 
+func (p *page) claimsTabs() g.Node {
+	kept := []string{"product", "cover", "where"}
+	return p.tabs(p.pathTab("Triangles", "/claims", kept...), p.pathTab("Large losses", "/claims/large", kept...), p.pathTab("Threshold", "/claims/threshold", kept...),
+		p.pathTab("Reinsurance", "/claims/reinsurance"))
+}
+
 // claimsFrame is the tabs and controls above any view of claims. It narrows the scope to the chosen cover.
 func (p *page) claimsFrame(s *scope, more ...control) g.Node {
 	covers := []string{""}
@@ -26,9 +32,8 @@ func (p *page) claimsFrame(s *scope, more ...control) g.Node {
 	if cover != "" {
 		s.where = narrowed(s.where, "cover:"+cover)
 	}
-	kept := []string{"product", "cover", "where"}
 	return g.Group{
-		p.tabs(p.pathTab("Triangles", "/claims", kept...), p.pathTab("Large losses", "/claims/large", kept...), p.pathTab("Threshold", "/claims/threshold", kept...)),
+		p.claimsTabs(),
 		p.controls(append([]control{s.productControl(), p.menuControl("Cover", "cover", cover, optionsOf(covers, func(name string) string { return cmp.Or(name, p.t("All covers")) })...)}, more...)...),
 		p.chips(),
 	}

@@ -75,6 +75,7 @@ func New(api http.Handler, now func() time.Time) http.Handler {
 	route("GET /claims", claimsSection, (*page).triangle)
 	route("GET /claims/large", claimsSection, (*page).largeLosses)
 	route("GET /claims/threshold", claimsSection, (*page).threshold)
+	route("GET /claims/reinsurance", claimsSection, (*page).reinsurance)
 	route("GET /data", dataSection, (*page).faults)
 	route("GET /data/fleets", dataSection, (*page).fleetChecks)
 	route("GET /data/parameters", dataSection, (*page).parameters)

@@ -41,7 +41,7 @@ func (f *Files) join(ctx context.Context, base *tariff.Tariff) (*calibrate.Book,
 		return nil, err
 	}
 	for _, name := range f.Study.Columns(base) {
-		c := j.periods.columns[name]
+		c := j.periods.Columns[name]
 		if c == nil {
 			continue
 		} else if c, err = j.periods.attribute(name, slices.Contains(dates, name)); err != nil {
@@ -59,21 +59,21 @@ func (f *Files) join(ctx context.Context, base *tariff.Tariff) (*calibrate.Book,
 func (j *joiner) addPeriods() (err error) {
 	p, t, b, days := j.Study.Data.Periods, j.periods, &j.book, j.Study.Days
 	for _, name := range p.Policy {
-		cells(t, name, true, asText, &err)
+		tables.Cells(t.Frame, name, true, tables.Notation.Text)
 	}
-	exposures, years := cells(t, p.Exposure, true, asYears, &err), cells(t, p.Year, true, tables.Notation.Year, &err)
-	starts, ends := cells(t, p.From, true, tables.Notation.Date, &err), cells(t, p.To, true, tables.Notation.Date, &err)
-	if err == nil && days != (schemas.Period{}) && p.From+p.Year == "" {
+	exposures, years := tables.Cells(t.Frame, p.Exposure, true, tables.Notation.Size), tables.Cells(t.Frame, p.Year, true, tables.Notation.Year)
+	starts, ends := tables.Cells(t.Frame, p.From, true, tables.Notation.Date), tables.Cells(t.Frame, p.To, true, tables.Notation.Date)
+	if err = t.Err; err == nil && days != (schemas.Period{}) && p.From+p.Year == "" {
 		err = errors.New("from and to choose by date, so periods needs from and to, or a year")
 	}
-	for row := 0; err == nil && row < len(t.lines); row++ {
+	for row := 0; err == nil && row < len(t.Lines); row++ {
 		policy, key := t.key(p.Policy, row), t.key(p.Key, row)
 		added := func() { j.byKey[key], j.rows = append(j.byKey[key], len(j.rows)), append(j.rows, row) }
 		switch own := (schemas.Period{From: starts[row], To: ends[row]}); {
 		case own.To < own.From:
-			err = t.fault(row, "the period ends on %s, before it starts", own.To)
+			err = t.Fail(row, "the period ends on %s, before it starts", own.To)
 		case own.From != 0 && days.To == 0 && own.To > j.Study.ValidFrom.AddYears(10):
-			err = t.fault(row, "the period runs to %s; say with the study's to where the history stops", own.To)
+			err = t.Fail(row, "the period runs to %s; say with the study's to where the history stops", own.To)
 		case own.From != 0:
 			b.AddDays(policy, own.Overlap(schemas.Period{From: days.From, To: cmp.Or(days.To, own.To)}), schemas.Period{From: own.From, To: own.From.AddYears(1)}, 1, added)
 		case within(days, years[row]):
@@ -99,13 +99,13 @@ func (j *joiner) addClaims(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	amounts, reserves := cells(t, c.Amount, true, tables.Notation.Amount, &err), cells(t, c.Reserve, false, tables.Notation.Amount, &err)
-	covers, dates := cells(t, c.Cover, true, asText, &err), cells(t, c.Occurred, true, tables.Notation.Date, &err)
-	if err == nil && c.Occurred == "" && b.Days != nil {
+	amounts, reserves := tables.Cells(t.Frame, c.Amount, true, tables.Notation.Amount), tables.Cells(t.Frame, c.Reserve, false, tables.Notation.Amount)
+	covers, dates := tables.Cells(t.Frame, c.Cover, true, tables.Notation.Text), tables.Cells(t.Frame, c.Occurred, true, tables.Notation.Date)
+	if err = t.Err; err == nil && c.Occurred == "" && b.Days != nil {
 		err = errors.New("periods has dates, so claims needs occurred")
 	}
 	only := j.Study.Covers()[0]
-	for row := 0; err == nil && row < len(t.lines); row++ {
+	for row := 0; err == nil && row < len(t.Lines); row++ {
 		claim := calibrate.BookClaim{Period: -1, Cover: cmp.Or(covers[row], only), Occurred: dates[row], Cost: amounts[row], Reserve: reserves[row]}
 		year, _, _ := claim.Occurred.Civil()
 		candidates, known := j.byKey[t.key(c.Key, row)]
@@ -117,8 +117,8 @@ func (j *joiner) addClaims(ctx context.Context) error {
 			if b.Days != nil && !b.Days[period].Holds(claim.Occurred) || b.Years[period] != 0 && claim.Occurred != 0 && b.Years[period] != year {
 				continue
 			} else if claim.Period >= 0 {
-				return t.fault(row, "this claim fits both line %d and line %d of %s; add to the key, give dates, or remove a repeated row",
-					j.periods.lines[j.rows[claim.Period]], j.periods.lines[j.rows[period]], j.periods.path)
+				return t.Fail(row, "this claim fits both line %d and line %d of %s; add to the key, give dates, or remove a repeated row",
+					j.periods.Lines[j.rows[claim.Period]], j.periods.Lines[j.rows[period]], j.periods.Name)
 			}
 			claim.Period = period
 		}

@@ -65,7 +65,7 @@ func (f *Files) Test(ctx context.Context) (map[string]bool, error) {
 		return nil, err
 	}
 	policies := map[string]bool{}
-	for row := range t.lines {
+	for row := range t.Lines {
 		policies[t.key(columns, row)] = true
 	}
 	return policies, nil
@@ -82,14 +82,14 @@ func (f *Files) Areas(ctx context.Context) (map[string]fleet.Point, error) {
 		return nil, err
 	}
 	places := map[string]fleet.Point{}
-	for row := range t.lines {
-		code, latitude, longitude := t.columns[a.Key].Text(row), t.columns[a.Latitude].Text(row), t.columns[a.Longitude].Text(row)
+	for row := range t.Lines {
+		code, latitude, longitude := t.Columns[a.Key].Text(row), t.Columns[a.Latitude].Text(row), t.Columns[a.Longitude].Text(row)
 		if _, known := places[code]; known || code == "" || latitude+longitude == "" {
 			continue
 		}
 		point, valid := fleet.ParsePoint(latitude, longitude)
 		if places[code] = point; !valid {
-			return nil, t.fault(row, "%q and %q are not a latitude and a longitude in degrees", latitude, longitude)
+			return nil, t.Fail(row, "%q and %q are not a latitude and a longitude in degrees", latitude, longitude)
 		}
 	}
 	return places, nil

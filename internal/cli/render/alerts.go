@@ -37,7 +37,7 @@ func sizeOf(alert Value) string {
 		return "found " + Count(int(number(alert.Get("actual"))), "time")
 	}
 	switch alert.Get("signal").Text {
-	case "source_silent":
+	case "source_silent", "reportable_claim", "cover_low", "treaty_fault":
 		return ""
 	case "frequency", "severity", "large_claims":
 		format = "%+.0f%% (%.0f to %.0f)"
@@ -89,7 +89,7 @@ func (p *Page) Alert(alert Value) {
 		path.Add(point.Get("on").Text, short(point.Get("actual")), short(point.Get("expected")), fmt.Sprintf("%.2f", number(point.Get("statistic"))))
 	}
 	policies := readableGrid([]string{"main policies"}, groups, []string{"claims", "incurred", "premium", "technical_price"})
-	if isCheck(alert) {
+	if isCheck(alert) || alert.Get("monitor").Text == "reinsurance" {
 		policies = Listing{alert.Get("policies").Items, []Column{text("main policies", "policy_id"), euros("at stake", "at_stake")}}.table(true)
 	}
 	for _, t := range []*Table{facts, policies, path} {

@@ -1,0 +1,2 @@
+layers:
+  - {priority: 5M, limit: 5M}

@@ -1,0 +1,9 @@
+# On the demo's simulated book: the treaty in force, beside one with a higher priority.
+treaties:
+  - motor.yaml
+  - {treaty: higher, layers: [{priority: 200k, limit: unlimited}]}
+inflation: 0.03
+model: {threshold: 30k, cap: 20M}
+margin: 0.15
+brokerage: 0.08
+loading: {tariff: van, by: activity, pooled: 0.5}
