@@ -43,14 +43,16 @@ const (
 	TypePeriod
 	// TypeRecord is a row of reference data.
 	TypeRecord
+	// TypeMovement adds its amounts to the picture of its claim that comes before it.
+	TypeMovement
 )
 
-var typeNames = []string{"", "issue", "renew", "amend", "cancel", "reinstate", "enter", "exit", "update", "valuation", "void", "listed", "list", "period", "record"}
+var typeNames = []string{"", "issue", "renew", "amend", "cancel", "reinstate", "enter", "exit", "update", "valuation", "void", "listed", "list", "period", "record", "movement"}
 
 var typesOfKind = [...][]Type{
 	KindContract: {TypeIssue, TypeRenew, TypeAmend, TypeCancel, TypeReinstate, TypeVoid},
 	KindVehicle:  {TypeEnter, TypeExit, TypeUpdate, TypeListed, TypeList, TypePeriod, TypeVoid},
-	KindClaim:    {TypeValuation, TypeVoid},
+	KindClaim:    {TypeValuation, TypeMovement, TypeVoid},
 
 	KindRegistration: {TypeRecord, TypeVoid},
 	KindCatalogue:    {TypeRecord, TypeVoid},
@@ -133,6 +135,13 @@ type Event struct {
 	Paid      Cents
 	Reserve   Cents
 	Recovered Cents
+	// SetsReserve says that a movement's Reserve is the new one, not a change.
+	SetsReserve bool
+}
+
+// LooksClosed is the status of a claim that states none: it has no reserve and no annuity.
+func (e *Event) LooksClosed() bool {
+	return e.Reserve == 0 && cmp.Or(e.Attributes.Get(AnnuityAmount), "0") == "0"
 }
 
 // Incurred is what a claim is expected to cost as of this valuation.
@@ -147,6 +156,8 @@ type Cover struct {
 	Name        string
 	Premium     Cents
 	ListPremium Cents
+	// TechnicalPrice, if not zero, is the insurer's own. With ExpectedLoss, it stands while the product has no tariff.
+	TechnicalPrice, ExpectedLoss Cents
 	// Removed makes a patch take the cover away.
 	Removed bool
 }

@@ -64,6 +64,10 @@ var eventFields = []eventField{
 	})},
 	{"paid", onClaim, centsField(func(e *Event) *Cents { return &e.Paid })},
 	{"reserve", onClaim, centsField(func(e *Event) *Cents { return &e.Reserve })},
+	{"reserve_to", onClaim, centsField(func(e *Event) *Cents {
+		e.SetsReserve = true
+		return &e.Reserve
+	})},
 	{"recovered", onClaim, centsField(func(e *Event) *Cents { return &e.Recovered })},
 }
 

@@ -33,7 +33,7 @@ func (e *Event) AppendJSON(b []byte) []byte {
 	w.text("inception", e.Inception.String())
 	w.text("plate", e.Plate)
 	w.text("vin", e.VIN)
-	if e.Type == TypeValuation {
+	if e.Type == TypeValuation || e.Type == TypeMovement {
 		w.valuation(e)
 	}
 	if len(e.Attributes) > 0 {
@@ -107,11 +107,14 @@ func (w *jsonWriter) valuation(e *Event) {
 	w.text("valued", e.Valued.String())
 	if e.Closed {
 		w.text("status", "closed")
-	} else {
+	} else if e.Type != TypeMovement {
 		w.text("status", "open")
 	}
-	w.amount("paid", e.Paid)
-	w.amount("reserve", e.Reserve)
+	if w.amount("paid", e.Paid); e.SetsReserve {
+		w.amount("reserve_to", e.Reserve)
+	} else {
+		w.amount("reserve", e.Reserve)
+	}
 	if e.Recovered != 0 {
 		w.amount("recovered", e.Recovered)
 	}
@@ -160,6 +163,12 @@ func (w *jsonWriter) covers(list []Cover) {
 		w.amount("premium", cover.Premium)
 		if cover.ListPremium != cover.Premium {
 			w.amount("list_premium", cover.ListPremium)
+		}
+		if cover.TechnicalPrice != 0 {
+			w.amount("technical_price", cover.TechnicalPrice)
+		}
+		if cover.ExpectedLoss != 0 {
+			w.amount("expected_loss", cover.ExpectedLoss)
 		}
 		w.ObjEnd()
 	}

@@ -117,7 +117,12 @@ func (p *parser) finish() error {
 		}
 	}
 	if !p.has("status") {
-		e.Closed = e.Reserve == 0 && cmp.Or(e.Attributes.Get(AnnuityAmount), "0") == "0"
+		e.Closed = e.LooksClosed()
+	} else if e.Type == TypeMovement {
+		return invalid("status", "a movement has none: its claim is closed while it has no reserve")
+	}
+	if e.SetsReserve && (p.has("reserve") || e.Type != TypeMovement) && e.Type != TypeVoid {
+		return invalid("reserve_to", "goes on a movement, in place of reserve")
 	}
 	if err := e.Normalize(); err != nil {
 		return err
@@ -251,13 +256,19 @@ func readPremiums(d *jx.Decoder, cover *Cover) error {
 	if kind := d.Next(); kind != jx.Object {
 		return errors.New(`must be an object such as {"premium": 90}, not ` + describe(kind))
 	}
-	var hasPremium, hasList bool
+	var hasPremium, hasList, hasPrice, hasLoss bool
 	err := readObject(d, func(name string) (err error) {
 		amount, has := &cover.Premium, &hasPremium
-		if name == "list_premium" {
+		switch name {
+		case "premium":
+		case "list_premium":
 			amount, has = &cover.ListPremium, &hasList
-		} else if name != "premium" {
-			return errors.New("is unknown: a cover has premium and list_premium")
+		case "technical_price":
+			amount, has = &cover.TechnicalPrice, &hasPrice
+		case "expected_loss":
+			amount, has = &cover.ExpectedLoss, &hasLoss
+		default:
+			return errors.New("is unknown: a cover has premium, list_premium, technical_price and expected_loss")
 		}
 		if *has {
 			return errors.New("appears twice")

@@ -38,7 +38,7 @@ func (e *Event) AppendProto(b []byte) []byte {
 		b, start = wire.Begin(b, 25)
 		b = wire.End(wire.Int(wire.String(b, 1, d.Category), 2, d.Vehicles), start)
 	}
-	return wire.Int(wire.Int(b, 26, e.Adjustment), 27, e.Link)
+	return wire.Bool(wire.Int(wire.Int(b, 26, e.Adjustment), 27, e.Link), 28, e.SetsReserve)
 }
 
 // UnmarshalProto reads an Event message. The event's strings are slices of
@@ -102,6 +102,8 @@ func (e *Event) UnmarshalProto(message string) error {
 			e.Adjustment = Adjustment(r.Int())
 		case 27:
 			e.Link = r.Int()
+		case 28:
+			e.SetsReserve = r.Bool()
 		}
 	}
 	return r.Err()
@@ -149,7 +151,7 @@ func (c *Cover) appendProto(b []byte) []byte {
 	b = wire.String(b, 2, c.Name)
 	b = wire.Int(b, 3, c.Premium)
 	b = wire.Int(b, 4, c.ListPremium)
-	return wire.Bool(b, 5, c.Removed)
+	return wire.Int(wire.Int(wire.Bool(b, 5, c.Removed), 6, c.TechnicalPrice), 7, c.ExpectedLoss)
 }
 
 func (c *Cover) unmarshalProto(message string) error {
@@ -166,6 +168,10 @@ func (c *Cover) unmarshalProto(message string) error {
 			c.ListPremium = Cents(r.Int())
 		case 5:
 			c.Removed = r.Bool()
+		case 6:
+			c.TechnicalPrice = Cents(r.Int())
+		case 7:
+			c.ExpectedLoss = Cents(r.Int())
 		}
 	}
 	return r.Err()

@@ -15,14 +15,14 @@ func fullEvent() schemas.Event {
 		RecordedAt: must(schemas.ParseInstant("1969-12-31T23:59:59.5Z")), Effective: day("2024-01-01"),
 		Attributes: schemas.Attributes{{Name: "gone"}, {Name: "zone", Value: "north"}},
 		Covers: []schemas.Cover{
-			{Category: "car", Name: "glass", Premium: 9550, ListPremium: 1e12},
+			{Category: "car", Name: "glass", Premium: 9550, ListPremium: 1e12, TechnicalPrice: 42, ExpectedLoss: 43},
 			{Category: "truck", Removed: true},
 		},
 		Fleet: true, Product: "van", ClientID: "C1", Inception: day("1970-01-01"), Expiry: day("9999-12-31"),
 		Plate: "AB123CD", VIN: "VF1", ClaimID: "K1", Cover: "liability",
 		Occurred: day("2024-01-02"), Reported: day("2024-01-03"), Valued: day("2024-01-04"),
 		Closed: true, Paid: -1, Reserve: 2, Recovered: -3,
-		Declared: []schemas.Declared{{Category: "bus"}, {Category: "car", Vehicles: 40}}, Adjustment: schemas.HalfDifference, Link: 41,
+		Declared: []schemas.Declared{{Category: "bus"}, {Category: "car", Vehicles: 40}}, Adjustment: schemas.HalfDifference, Link: 41, SetsReserve: true,
 	}
 }
 
@@ -30,13 +30,13 @@ const fullEventText = `
 	kind: KIND_VEHICLE type: TYPE_EXIT policy_id: "P1" event_id: "é1"
 	recorded_at: -500000000 effective: 738886
 	attributes {name: "gone"} attributes {name: "zone" value: "north"}
-	covers {category: "car" name: "glass" premium: 9550 list_premium: 1000000000000}
+	covers {category: "car" name: "glass" premium: 9550 list_premium: 1000000000000 technical_price: 42 expected_loss: 43}
 	covers {category: "truck" removed: true}
 	fleet: true product: "van" client_id: "C1" inception: 719163 expiry: 3652059
 	plate: "AB123CD" vin: "VF1" claim_id: "K1" cover: "liability"
 	occurred: 738887 reported: 738888 valued: 738889
 	closed: true paid: -1 reserve: 2 recovered: -3
-	declared {category: "bus"} declared {category: "car" vehicles: 40} adjustment: ADJUSTMENT_HALF_DIFFERENCE link: 41`
+	declared {category: "bus"} declared {category: "car" vehicles: 40} adjustment: ADJUSTMENT_HALF_DIFFERENCE link: 41 sets_reserve: true`
 
 func fullResult() schemas.Result {
 	profile := schemas.Profile{

@@ -197,7 +197,7 @@ func (c *checker) claim(e, kept *Event) {
 			c.fail("attributes.legal_interest", "%v", err)
 		}
 	}
-	kept.Closed = e.Closed
+	kept.Closed, kept.SetsReserve = e.Closed && e.Type != TypeMovement, e.SetsReserve && e.Type == TypeMovement
 	kept.Paid = c.amount("paid", e.Paid)
 	kept.Reserve = c.amount("reserve", e.Reserve)
 	kept.Recovered = c.amount("recovered", e.Recovered)
@@ -239,7 +239,7 @@ func (c *checker) covers(list []Cover, fleet bool) []Cover {
 			c.fail(coverPath(cover, fleet)+field, "%s", reason)
 		}
 		if cover.Removed {
-			list[i].Premium, list[i].ListPremium = 0, 0
+			list[i] = Cover{Category: cover.Category, Name: cover.Name, Removed: true}
 		}
 	}
 	return list
@@ -264,6 +264,10 @@ func coverFault(cover Cover, fleet bool) (field, reason string) {
 		return ".premium", outOfRange
 	case cover.ListPremium < 0 || cover.ListPremium > MaxCents:
 		return ".list_premium", outOfRange
+	case cover.TechnicalPrice < 0 || cover.TechnicalPrice > MaxCents:
+		return ".technical_price", outOfRange
+	case cover.ExpectedLoss < 0 || cover.ExpectedLoss > MaxCents:
+		return ".expected_loss", outOfRange
 	}
 	return "", ""
 }

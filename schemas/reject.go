@@ -19,7 +19,24 @@ type Reject struct {
 	// Truncated says that only the start of a huge record is kept.
 	Truncated  bool    `json:"truncated,omitempty"`
 	RejectedAt Instant `json:"rejected_at"`
+
+	// Form is what a replay must take the record for: [RejectedRow], [RejectedMessage], or if empty a JSON event.
+	Form string `json:"form,omitempty"`
+	// Header and Separator are those of a row's table, unless it is JSON Lines.
+	Header    string `json:"header,omitempty"`
+	Separator string `json:"separator,omitempty"`
+	// Key and Timestamp are those of a Kafka record.
+	Key       []byte  `json:"key_base64,omitempty"`
+	Timestamp Instant `json:"timestamp,omitempty"`
+	// Settled withdraws the reject with the same source, position and record: it has been replayed or dismissed.
+	Settled bool `json:"settled,omitempty"`
 }
+
+// The forms of a rejected record.
+const (
+	RejectedRow     = "row"
+	RejectedMessage = "message"
+)
 
 type rejectFields Reject
 

@@ -162,6 +162,7 @@ func (c *claim) revalue(old, added version) {
 	if e := added.Live(); e != nil && c.holds(e) {
 		c.valuations = with(c.valuations, added, compareValuations)
 	}
+	c.accumulate()
 }
 
 // readAround reads what is needed to place a valuation.

@@ -63,7 +63,27 @@ func (c *claim) decode(memory *arena, key, row string) error {
 	if err := r.Err(); err != nil {
 		return corrupt(claimTable, key, err)
 	}
+	c.accumulate()
 	return nil
+}
+
+// accumulate turns each movement into the picture that it leads to. What is stored stays the movement.
+func (c *claim) accumulate() {
+	for i, v := range c.valuations {
+		if v.Type != schemas.TypeMovement {
+			continue
+		}
+		picture := new(schemas.Event)
+		_ = picture.UnmarshalProto(v.Encoded) // it has been decoded before
+		if i > 0 {
+			before := c.valuations[i-1].Event
+			picture.Paid, picture.Recovered = picture.Paid+before.Paid, picture.Recovered+before.Recovered
+			if picture.Attributes = before.Attributes.AppendPatched(nil, picture.Attributes); !picture.SetsReserve {
+				picture.Reserve += before.Reserve
+			}
+		}
+		picture.Closed, c.valuations[i].Event = picture.LooksClosed(), picture
+	}
 }
 
 func (c *claim) appendProto(b []byte) []byte {

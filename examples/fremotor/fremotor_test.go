@@ -27,7 +27,7 @@ func (b *book) Event(e *schemas.Event, _ int) error {
 	return nil
 }
 
-func (b *book) Reject(r schemas.Reject) error {
+func (b *book) Reject(r schemas.Reject, _ int) error {
 	b.t.Fatalf("%s: %s: %s", r.Position, r.Field, r.Reason)
 	return nil
 }

@@ -1,7 +1,6 @@
 package annuity
 
 import (
-	"bytes"
 	"math"
 
 	"github.com/vigie-pricing/vigie/internal/tables"
@@ -32,7 +31,7 @@ func ParseBasis(f yamlfile.Fields, open func(name string) ([]byte, error)) *Basi
 		content, err := open(node.Text())
 		if err != nil {
 			node.Fail("%s: %v", node.Text(), err)
-		} else if b.Table, err = ReadTable(&tables.Frame{Name: node.Text()}, tables.FromStream("", bytes.NewReader(content))); err != nil {
+		} else if b.Table, err = ReadTable(&tables.Frame{Name: node.Text()}, tables.FromBytes("", content)); err != nil {
 			node.Fail("%v", err)
 		}
 	}

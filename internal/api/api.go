@@ -76,6 +76,7 @@ func New(parts Parts) http.Handler {
 		s.registerClaims()
 		s.registerDevelopment()
 		s.registerFaults()
+		s.registerMappings()
 		s.registerTariffs()
 		s.registerAlerts()
 		s.registerMonitors()

@@ -66,7 +66,7 @@ type RejectedLine struct {
 	Reason string `json:"reason"`
 }
 
-const maxRejectedListed = 100_000
+const maxRejectedListed, maxEventsBytes = 100_000, 2 << 30
 
 type eventsRequest struct {
 	raw
@@ -122,8 +122,12 @@ func (s *server) write(ctx context.Context, w Waiting, fill func(*ingest.Batch) 
 
 func (s *server) sendEvents(ctx context.Context, in *eventsRequest) (*Receipt, error) {
 	receipt := &Receipt{Rejected: []RejectedLine{}}
+	tooLarge := problem(http.StatusRequestEntityTooLarge, "the body is larger than the limit of %d MiB; send it in parts, as `vigie load` does", maxEventsBytes>>20)
+	if in.request.ContentLength > maxEventsBytes {
+		return nil, tooLarge
+	}
 	return receipt, s.write(ctx, in.Waiting, func(batch *ingest.Batch) error {
-		lines, err := tables.FromStream("the body", marked(in.request.Body)).Lines()
+		lines, err := tables.FromStream("the body", marked(http.MaxBytesReader(nil, in.request.Body, maxEventsBytes))).Lines()
 		for err == nil {
 			var line tables.Line
 			if line, err = lines.Next(); err != nil {
@@ -142,6 +146,8 @@ func (s *server) sendEvents(ctx context.Context, in *eventsRequest) (*Receipt, e
 		}
 		if receipt.Accepted, receipt.RejectedCount = batch.Accepted, batch.Rejected; errors.Is(err, io.EOF) {
 			return nil
+		} else if errors.As(err, new(*http.MaxBytesError)) {
+			return problem(tooLarge.Status, "%v; the %d events before that were accepted", tooLarge, batch.Accepted)
 		}
 		return badRequest("%v; the %d events before that were accepted", err, batch.Accepted)
 	})

@@ -146,7 +146,7 @@ type Monitors struct {
 // Run lists the monitors in force.
 func (c *Monitors) Run(ctx context.Context) error {
 	if c.Withdraw != "" {
-		if err := c.client().Delete(ctx, "/v1/monitors/"+url.PathEscape(c.Withdraw)); err != nil {
+		if _, err := c.client().Delete(ctx, "/v1/monitors/"+url.PathEscape(c.Withdraw), nil); err != nil {
 			return err
 		}
 	}

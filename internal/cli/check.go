@@ -23,41 +23,6 @@ func noteMore(p *render.Page, v render.Value, list string) {
 	}
 }
 
-// Rejects is GET /v1/rejects.
-type Rejects struct {
-	Source string `help:"Only those of one topic or file."`
-	Paging
-	Remote
-}
-
-// Run lists the rejects.
-func (c *Rejects) Run(ctx context.Context) error {
-	v := listView("rejects", "", "source", "position", "field", "reason", "record", "rejected_at")
-	v.page = func(p *render.Page, list render.Value) {
-		const mostShownRunes = 160
-		for _, reject := range list.Get("rejects").Items {
-			p.Line("%s, %s: %s", reject.Get("source").Text, reject.Get("position").Text, fault(reject.Get("field").Text, reject.Get("reason").Text))
-			if record := []rune(reject.Get("record").Text); len(record) > mostShownRunes {
-				p.Line("    %s…", string(record[:mostShownRunes]))
-			} else {
-				p.Line("    %s", string(record))
-			}
-		}
-		if list.Get("count").Text == "0" {
-			p.Line("Nothing has been rejected.")
-		}
-		noteMore(p, list, "rejects")
-	}
-	return c.ask(ctx, "/v1/rejects", query("source", c.Source, "limit", c.Limit, "offset", c.Offset), v)
-}
-
-func fault(field, reason string) string {
-	if field == "" {
-		return reason
-	}
-	return field + ": " + reason
-}
-
 // Conflicts is GET /v1/conflicts.
 type Conflicts struct {
 	Paging

@@ -24,8 +24,10 @@ import (
 type Commands struct {
 	Up       service.Up `cmd:"" group:"Run" help:"Run all three services, with Kafka and ClickHouse built in."`
 	Demo     Demo       `cmd:"" group:"Run" help:"Run on a simulated book, and keep its events flowing."`
-	Publish  Publish    `cmd:"" group:"Send" help:"Publish tariffs, which restate the book, monitors and treaties."`
+	Init     Init       `cmd:"" group:"Send" help:"Look at your own tables, and write their mappings and a starter tariff."`
+	Publish  Publish    `cmd:"" group:"Send" help:"Publish tariffs, which restate the book, monitors, treaties and topics' mappings."`
 	Load     Load       `cmd:"" group:"Send" help:"Send events from JSON Lines, or from tables through a mapping."`
+	Mappings Mappings   `cmd:"" group:"Send" help:"List the mappings of source topics, or withdraw one."`
 	Report   Report     `cmd:"" group:"Ask" help:"Report on the book, in force on a day or earned over a period."`
 	Develop  Develop    `cmd:"" group:"Ask" help:"Develop claims to ultimate, from the book or from a triangle in a file."`
 	Policy   Policy     `cmd:"" group:"Ask" help:"Show one policy on a day."`
@@ -62,7 +64,7 @@ type Commands struct {
 	Annuity   Annuity   `cmd:"" group:"Reinsure" help:"Value one annuity."`
 	Annuities Annuities `cmd:"" group:"Reinsure" help:"List the book's annuities, and restate them at another rate."`
 
-	Rejects   Rejects   `cmd:"" group:"Check" help:"List the inputs that were refused."`
+	Rejects   Rejects   `cmd:"" group:"Check" help:"Group the refused inputs by cause, and try them again after a fix."`
 	Conflicts Conflicts `cmd:"" group:"Check" help:"List the events that have several contents at one recorded_at."`
 	Status    Status    `cmd:"" group:"Check" help:"Show how fresh the answers are."`
 	Feed      Feed      `cmd:"" group:"Check" help:"Print the prices topic as JSON Lines."`

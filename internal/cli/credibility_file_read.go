@@ -161,7 +161,7 @@ func readFileColumns(path, encoding string, notation tables.Notation, names ...s
 		return nil, nil, err
 	}
 	defer file.Close()
-	reader, err := file.Rows(tables.Options{Columns: names, Encoding: encoding})
+	reader, err := file.Rows(tables.Options{Columns: names, Encoding: encoding, Decimal: notation.Decimal})
 	if err != nil {
 		return nil, nil, err
 	}

@@ -30,7 +30,7 @@ func (c *Develop) readTriangle() (*development.Triangle, error) {
 	}
 	defer file.Close()
 	names := []string{"origin", "dev", "cumulative", cmp.Or(c.Prior, "prior")}
-	reader, err := file.Rows(tables.Options{Columns: names[:3]})
+	reader, err := file.Rows(tables.Options{Columns: names[:3], Decimal: tables.DecimalMark(c.Decimal)})
 	if err != nil {
 		return nil, err
 	}
@@ -124,7 +124,7 @@ func (c *triangleColumn) cell(row tables.Row) string {
 // read lets the other cells decide one that has two readings.
 func (c *triangleColumn) read(row tables.Row, parse func(tables.Notation, string) (string, error)) (string, error) {
 	text, err := parse(c.notation, c.cell(row))
-	if doubt, ambiguous := errors.AsType[*tables.AmbiguousError](err); ambiguous {
+	if doubt, ambiguous := errors.AsType[*tables.AmbiguousError](err); ambiguous && !doubt.DayNumber {
 		notation, grounds, settled := c.survey.Settle(c.notation, doubt)
 		if !settled {
 			return "", fmt.Errorf("line %d: %s: %s may be %s or %s; say which with --%s %s or --%[6]s %[8]s", row.Line, c.name,

@@ -90,7 +90,7 @@ type ExperienceWithdraw struct {
 
 // Run returns once the product's policies are back to their a priori prices.
 func (c *ExperienceWithdraw) Run(ctx context.Context) error {
-	if err := c.client().Delete(ctx, "/v1/credibility/products/"+url.PathEscape(c.Product)); err != nil {
+	if _, err := c.client().Delete(ctx, "/v1/credibility/products/"+url.PathEscape(c.Product), nil); err != nil {
 		return err
 	}
 	if err := c.client().Sync(ctx); err != nil {

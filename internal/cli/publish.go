@@ -12,14 +12,15 @@ import (
 	"github.com/vigie-pricing/vigie/internal/cli/render"
 	"github.com/vigie-pricing/vigie/internal/client"
 	"github.com/vigie-pricing/vigie/internal/drift"
+	"github.com/vigie-pricing/vigie/internal/ingest"
 	"github.com/vigie-pricing/vigie/internal/monitor"
 	"github.com/vigie-pricing/vigie/internal/tariff"
 	"github.com/vigie-pricing/vigie/internal/yamlfile"
 )
 
-// Publish is POST /v1/tariffs, /v1/monitors and /v1/treaties.
+// Publish is POST /v1/tariffs, /v1/monitors, /v1/treaties and /v1/mappings.
 type Publish struct {
-	Files  []string `arg:"" name:"file" help:"Tariffs, monitors and treaties, in YAML or JSON."`
+	Files  []string `arg:"" name:"file" help:"Tariffs, monitors, treaties and the mappings of topics, in YAML or JSON."`
 	NoWait bool     `help:"Return once the tariffs are durable, before the book is restated."`
 	Remote
 }
@@ -27,7 +28,7 @@ type Publish struct {
 // Run publishes nothing unless every file is good.
 func (c *Publish) Run(ctx context.Context) error {
 	var tariffFiles []string
-	var monitors [][]byte
+	var monitors, mappings [][]byte
 	var treaties []*monitor.PublishedTreaty
 	var faults error
 	for _, path := range c.Files {
@@ -36,6 +37,12 @@ func (c *Publish) Run(ctx context.Context) error {
 		case hasKey(text, "monitor"):
 			_, err := drift.ParseMonitor(text)
 			monitors, faults = append(monitors, text), errors.Join(faults, inFile(path, err))
+		case hasKey(text, "fields"):
+			m, _, err := readMapping(path)
+			if err == nil && m.Topic() == nil {
+				err = fmt.Errorf("%s: this mapping names no topic; a file's mapping goes with `vigie load --mapping`", path)
+			}
+			mappings, faults = append(mappings, text), errors.Join(faults, err)
 		case hasKey(text, "layers"), hasKey(text, "treaty"):
 			_, source, err := readTreaty(path)
 			treaties, faults = append(treaties, source), errors.Join(faults, err)
@@ -72,15 +79,25 @@ func (c *Publish) Run(ctx context.Context) error {
 		}
 		published = append(published, monitor.PublishedTreaty{Name: t.Name})
 	}
+	for _, text := range mappings {
+		m, err := client.Decode[ingest.TopicMapping](c.client().Post(ctx, "/v1/mappings", nil, "application/yaml", text))
+		if err != nil {
+			return err
+		}
+		published = append(published, ingest.TopicMapping{Topic: m.Topic, Kind: m.Kind})
+	}
 	bar.done()
-	v := listView("published", "", "product", "valid_from", "number", "form", "monitor", "treaty")
+	v := listView("published", "", "product", "valid_from", "number", "form", "monitor", "treaty", "topic")
 	v.page = func(p *render.Page, list render.Value) {
 		for _, item := range list.Get("published").Items {
-			if !item.Get("treaty").Null() {
+			switch product := item.Get("product").Text; {
+			case !item.Get("treaty").Null():
 				p.Line("Published the treaty %s.", item.Get("treaty").Text)
-			} else if product := item.Get("product").Text; item.Get("monitor").Null() {
+			case !item.Get("topic").Null():
+				p.Line("Published the %s mapping of topic %s. `vigie status --wait` returns once it is read.", item.Get("kind").Text, item.Get("topic").Text)
+			case item.Get("monitor").Null():
 				p.Line("Published the tariff of %s from %s, as number %s.", product, item.Get("valid_from").Text, item.Get("number").Text)
-			} else {
+			default:
 				p.Line("Published the monitor %s, on %s.", item.Get("monitor").Text, product)
 			}
 		}
@@ -112,8 +129,9 @@ func readTariff(path string) (*tariff.Tariff, error) {
 	return t, inFile(path, err)
 }
 
-// beside is a file that another one names.
+// beside is a file that another one names, perhaps with the backslashes of Windows.
 func beside(path, name string) string {
+	name = strings.ReplaceAll(name, `\`, "/")
 	if filepath.IsAbs(name) {
 		return name
 	}

@@ -130,7 +130,7 @@ type Scenarios struct {
 // Run compares the saved scenarios.
 func (c *Scenarios) Run(ctx context.Context) error {
 	if c.Remove != "" {
-		if err := c.client().Delete(ctx, "/v1/scenarios/"+api.PathPart(c.Remove)); err != nil {
+		if _, err := c.client().Delete(ctx, "/v1/scenarios/"+api.PathPart(c.Remove), nil); err != nil {
 			return err
 		}
 	}

@@ -97,7 +97,7 @@ func (c *Treaties) Run(ctx context.Context) error {
 	case c.Name == "" && (c.Withdraw || c.By != nil):
 		return program.Usage("name the treaty")
 	case c.Withdraw:
-		if err := c.client().Delete(ctx, path); err != nil {
+		if _, err := c.client().Delete(ctx, path, nil); err != nil {
 			return err
 		}
 	case c.Name != "":

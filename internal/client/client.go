@@ -49,9 +49,8 @@ func (c *Client) Post(ctx context.Context, path string, query url.Values, conten
 }
 
 // Delete removes something.
-func (c *Client) Delete(ctx context.Context, path string) error {
-	_, err := c.call(ctx, http.MethodDelete, path, nil, "", nil)
-	return err
+func (c *Client) Delete(ctx context.Context, path string, query url.Values) ([]byte, error) {
+	return c.call(ctx, http.MethodDelete, path, query, "", nil)
 }
 
 // Decode reads the answer of a call.

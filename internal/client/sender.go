@@ -1,6 +1,8 @@
 package client
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"net/url"
@@ -12,6 +14,8 @@ import (
 
 const (
 	chunkBytes = 1 << 20
+	// chunkLines is under the most rejected lines that a receipt lists.
+	chunkLines = 50_000
 	// chunkRejects bounds a body of rejects by count as well as by bytes.
 	chunkRejects = 1000
 	// The mark keeps the server from guessing an encoding from a chunk's first bytes.
@@ -26,13 +30,22 @@ type Sender struct {
 	source string
 	// Receipt adds up the server's receipts. Read it after Close.
 	Receipt api.Receipt
+	// OnReject, if set, is given each line that the server refuses.
+	OnReject func(reject schemas.Reject, line int) error
 
 	chunk               []byte
 	firstLine, nextLine int
 	rejects             []schemas.Reject
 	rejectBytes         int
 	// inFlight gives the outcome of the chunk on its way.
-	inFlight chan error
+	inFlight chan outcome
+}
+
+type outcome struct {
+	receipt   api.Receipt
+	chunk     []byte
+	firstLine int
+	err       error
 }
 
 // maxListed bounds the memory that a file full of bad lines takes.
@@ -67,67 +80,72 @@ func (s *Sender) begin(number int) {
 }
 
 func (s *Sender) end() error {
-	if s.chunk, s.nextLine = append(s.chunk, '\n'), s.nextLine+1; len(s.chunk) < chunkBytes {
+	if s.chunk, s.nextLine = append(s.chunk, '\n'), s.nextLine+1; len(s.chunk) < chunkBytes && s.nextLine-s.firstLine < chunkLines {
 		return nil
 	}
 	return s.flush()
 }
 
 // Reject has the server keep a row that could not be made into an event.
-func (s *Sender) Reject(reject schemas.Reject, line int) error {
-	reject.Source, reject.Position, reject.Record = s.source, "line "+strconv.Itoa(line), append([]byte(nil), reject.Record...)
-	s.rejects, s.rejectBytes = append(s.rejects, reject), s.rejectBytes+len(reject.Record)
-	if err := s.settle(); err != nil {
-		return err
-	}
-	s.note(api.Receipt{Rejected: []api.RejectedLine{{Line: line, Field: reject.Field, Reason: reject.Reason}}, RejectedCount: 1})
+func (s *Sender) Reject(reject schemas.Reject) error {
+	reject.Record = bytes.Clone(reject.Record)
+	s.rejects, s.rejectBytes = append(s.rejects, reject), s.rejectBytes+len(reject.Record)+len(reject.Header)
 	if len(s.rejects) < chunkRejects && s.rejectBytes < chunkBytes {
 		return nil
 	}
 	return s.flush()
 }
 
-func (s *Sender) note(receipt api.Receipt) {
-	s.Receipt.Accepted += receipt.Accepted
-	s.Receipt.RejectedCount += receipt.RejectedCount
-	s.Receipt.Rejected = append(s.Receipt.Rejected, receipt.Rejected[:min(len(receipt.Rejected), maxListed-len(s.Receipt.Rejected))]...)
-}
-
 // settle waits for the chunk on its way.
-func (s *Sender) settle() (err error) {
-	if s.inFlight != nil {
-		err, s.inFlight = <-s.inFlight, nil
+func (s *Sender) settle() error {
+	if s.inFlight == nil {
+		return nil
 	}
-	return err
+	done := <-s.inFlight
+	s.inFlight = nil
+	s.Receipt.Accepted += done.receipt.Accepted
+	s.Receipt.RejectedCount += done.receipt.RejectedCount
+	rejected := done.receipt.Rejected
+	if s.Receipt.Rejected = append(s.Receipt.Rejected, rejected[:min(len(rejected), maxListed-len(s.Receipt.Rejected))]...); s.OnReject == nil || len(rejected) == 0 {
+		return done.err
+	}
+	lines := bytes.Split(bytes.TrimPrefix(done.chunk, []byte(utf8Mark)), []byte("\n"))
+	for _, r := range rejected {
+		reject := schemas.Reject{Source: s.source, Position: "line " + strconv.Itoa(r.Line), Field: r.Field, Reason: r.Reason}
+		if at := r.Line - done.firstLine; at >= 0 && at < len(lines) {
+			reject.Record = lines[at]
+		}
+		done.err = cmp.Or(done.err, s.OnReject(reject, r.Line))
+	}
+	return done.err
 }
 
 func (s *Sender) flush() error {
 	if err := s.settle(); err != nil {
 		return err
 	}
-	chunk, rejects, outcome := s.chunk, s.rejects, make(chan error, 1)
-	query := url.Values{"source": {s.source}, "first_line": {strconv.Itoa(s.firstLine)}}
-	s.chunk, s.rejects, s.rejectBytes, s.inFlight = nil, nil, 0, outcome
-	go func() { outcome <- s.post(chunk, query, rejects) }()
+	sent, rejects, inFlight := outcome{chunk: s.chunk, firstLine: s.firstLine}, s.rejects, make(chan outcome, 1)
+	s.chunk, s.rejects, s.rejectBytes, s.inFlight = nil, nil, 0, inFlight
+	go func() {
+		sent.receipt, sent.err = s.post(sent.chunk, sent.firstLine, rejects)
+		inFlight <- sent
+	}()
 	return nil
 }
 
-func (s *Sender) post(chunk []byte, query url.Values, rejects []schemas.Reject) error {
+func (s *Sender) post(chunk []byte, firstLine int, rejects []schemas.Reject) (receipt api.Receipt, err error) {
 	if chunk != nil {
-		receipt, err := Decode[api.Receipt](s.client.Post(s.ctx, "/v1/events", query, "application/x-ndjson", chunk))
-		if err != nil {
-			return err
-		}
-		s.note(receipt)
+		query := url.Values{"source": {s.source}, "first_line": {strconv.Itoa(firstLine)}}
+		receipt, err = Decode[api.Receipt](s.client.Post(s.ctx, "/v1/events", query, "application/x-ndjson", chunk))
 	}
-	if rejects == nil {
-		return nil
+	if rejects == nil || err != nil {
+		return receipt, err
 	}
 	body, err := json.Marshal(rejects)
 	if err == nil {
 		_, err = s.client.Post(s.ctx, "/v1/rejects", nil, "application/json", body)
 	}
-	return err
+	return receipt, err
 }
 
 // Close sends what is left, and returns once all is durable.

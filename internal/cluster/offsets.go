@@ -56,13 +56,13 @@ func listed(list kadm.ListedOffsets, err error) (Offsets, error) {
 	return offsets, nil
 }
 
-// SourceTopics are the names of the topics that producers write.
+// SourceTopics are the names of the topics that need no mapping.
 func (c *Cluster) SourceTopics() []string { return slices.Sorted(maps.Keys(c.Sources)) }
 
-// Ingested is how far ingest has got in the source topics.
-func (c *Cluster) Ingested(ctx context.Context) (Offsets, error) {
+// Ingested is how far ingest has got in some source topics.
+func (c *Cluster) Ingested(ctx context.Context, topics []string) (Offsets, error) {
 	// What retention has removed is not waiting to be read.
-	offsets, err := listed(c.Admin.ListStartOffsets(ctx, c.SourceTopics()...))
+	offsets, err := listed(c.Admin.ListStartOffsets(ctx, topics...))
 	if err != nil {
 		return nil, err
 	}

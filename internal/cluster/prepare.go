@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
@@ -37,6 +38,11 @@ func refuse(format string, args ...any) error { return retry.Permanent(fmt.Error
 
 func (c *Cluster) internal() []string {
 	return []string{c.PolicyEvents, c.Prices, c.Control, c.Rejects, c.Links}
+}
+
+// IsOwn reports whether Vigie itself writes a topic.
+func (c *Cluster) IsOwn(topic string) bool {
+	return topic == c.Alerts || slices.Contains(c.internal(), topic)
 }
 
 func (c *Cluster) prepare(ctx context.Context) error {
@@ -170,16 +176,10 @@ func (c *Cluster) checkLayout(ctx context.Context, now layout) error {
 }
 
 func (c *Cluster) firstLayout(ctx context.Context) (first layout, err error) {
-	reader, err := kgo.NewClient(c.Options(kgo.ConsumePartitions(map[string]map[int32]kgo.Offset{c.Control: {0: kgo.NewOffset().At(0)}}))...)
-	if err != nil {
-		return first, err
+	var control records.Control
+	if fault := c.ReadControl(ctx, 0, 1, func(record *kgo.Record) { control, err = records.DecodeControl(string(record.Value)) }); fault != nil {
+		return first, fault
 	}
-	defer reader.Close()
-	fetches := reader.PollRecords(ctx, 1)
-	if err := fetches.Err(); err != nil || fetches.Empty() {
-		return first, fmt.Errorf("reading topic %s: %w", c.Control, cmp.Or(err, errors.New("no record came")))
-	}
-	control, err := records.DecodeControl(string(fetches.Records()[0].Value))
 	if errors.Is(err, schemas.ErrNewerFormat) {
 		return first, refuse("topic %s was %w", c.Control, err)
 	}
@@ -187,23 +187,4 @@ func (c *Cluster) firstLayout(ctx context.Context) (first layout, err error) {
 		return first, refuse("topic %s belongs to another application; give Vigie its own names with --topic-prefix", c.Control)
 	}
 	return first, nil
-}
-
-// Publish appends to the control topic, and gives the publication's number.
-func (c *Cluster) Publish(ctx context.Context, kind, body string) (number int64, err error) {
-	control := records.Control{PublishedAt: schemas.InstantOf(time.Now()), Kind: kind, Body: body}
-	record := &kgo.Record{Topic: c.Control, Value: control.AppendProto(nil)}
-	// ProduceSync would outwait ctx while a broker is down.
-	written := make(chan error, 1)
-	record.Context = context.Background()
-	c.Client.Produce(ctx, record, func(_ *kgo.Record, err error) { written <- err })
-	select {
-	case err = <-written:
-	case <-ctx.Done():
-		err = ctx.Err()
-	}
-	if err != nil {
-		return 0, fmt.Errorf("writing to topic %s: %w", c.Control, err)
-	}
-	return record.Offset + 1, nil
 }

@@ -17,6 +17,7 @@ import (
 
 	"github.com/vigie-pricing/vigie/internal/cluster"
 	"github.com/vigie-pricing/vigie/internal/records"
+	"github.com/vigie-pricing/vigie/internal/serde"
 	"github.com/vigie-pricing/vigie/internal/telemetry"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -25,6 +26,9 @@ import (
 type Intake struct {
 	Cluster *cluster.Cluster
 	Metrics *telemetry.Metrics
+	Decoder *serde.Decoder
+
+	mappings mappingLog
 }
 
 // Batch is some records on their way to Kafka. Use it from one goroutine, and
@@ -59,12 +63,23 @@ func (i *Intake) Begin(ctx context.Context) *Batch {
 func (b *Batch) Add(record []byte, topicKind schemas.Kind) *schemas.Reject {
 	event, err := schemas.ParseEvent(record, topicKind)
 	if err != nil {
-		fault := &schemas.FieldError{Reason: err.Error()}
-		errors.As(err, &fault)
-		return &schemas.Reject{Field: fault.Field, Reason: fault.Reason, Record: record}
+		return RejectOf(err, record)
 	}
+	b.AddEvent(&event)
+	return nil
+}
+
+// RejectOf is the reject of a record for some fault, which may name a field.
+func RejectOf(err error, record []byte) *schemas.Reject {
+	fault := &schemas.FieldError{Reason: err.Error()}
+	errors.As(err, &fault)
+	return &schemas.Reject{Field: fault.Field, Reason: fault.Reason, Record: record}
+}
+
+// AddEvent takes a normalised event.
+func (b *Batch) AddEvent(event *schemas.Event) {
 	now, c := time.Now(), b.intake.Cluster
-	b.encoded = records.AppendEventEntry(append(b.encoded[:0], event.PolicyID...), schemas.InstantOf(now), &event)
+	b.encoded = records.AppendEventEntry(append(b.encoded[:0], event.PolicyID...), schemas.InstantOf(now), event)
 	data := append([]byte(nil), b.encoded...)
 	key, value := data[:len(event.PolicyID)], data[len(event.PolicyID):]
 	if event.PolicyID == "" {
@@ -73,14 +88,14 @@ func (b *Batch) Add(record []byte, topicKind schemas.Kind) *schemas.Reject {
 		b.send(&kgo.Record{Topic: c.PolicyEvents, Partition: c.PartitionOf(key), Key: key, Value: value, Timestamp: now})
 	}
 	b.Accepted++
-	return nil
 }
 
 // A reject keeps this much of a record, and of each of its other fields. Escaped
 // and encoded at the worst, they still fit in a Kafka record.
 const (
-	maxRejectBytes     = schemas.MaxEventBytes
-	maxRejectNoteBytes = 8 << 10
+	maxRejectBytes       = schemas.MaxEventBytes
+	maxRejectHeaderBytes = 64 << 10
+	maxRejectNoteBytes   = 8 << 10
 )
 
 // Reject records a refused input.
@@ -91,10 +106,15 @@ func (b *Batch) Reject(reject schemas.Reject) {
 	for _, note := range []*string{&reject.Source, &reject.Position, &reject.Field, &reject.Reason} {
 		*note = (*note)[:min(len(*note), maxRejectNoteBytes)]
 	}
+	if len(reject.Header)+len(reject.Key)+len(reject.Separator)+len(reject.Form) > maxRejectHeaderBytes {
+		reject.Header, reject.Key, reject.Separator, reject.Form, reject.Truncated = "", nil, "", "", true
+	}
 	reject.RejectedAt = schemas.InstantOf(time.Now())
 	value, _ := json.Marshal(reject) // text and bytes always encode
 	b.send(&kgo.Record{Topic: b.intake.Cluster.Rejects, Value: value})
-	b.Rejected++
+	if !reject.Settled {
+		b.Rejected++
+	}
 }
 
 // relay copies a publication into every partition, where each pricer meets it

@@ -146,7 +146,8 @@ func chiSquare(observed, expected []float64, fitted int) *FitTest {
 	return &FitTest{statistic, distuv.ChiSquared{K: float64(freedom)}.Survival(statistic)}
 }
 
-// kolmogorovP is twice Birnbaum and Tingey's one-sided chance, which is all but exact where it is small. It takes the law as given.
+// kolmogorovP takes the law as given. Where it is small, it is twice Birnbaum and Tingey's one-sided chance,
+// which is all but exact there. Elsewhere it is Kolmogorov's series, with Stephens's correction for few claims.
 func kolmogorovP(gap float64, claims int) (p float64) {
 	n := float64(claims)
 	logFactorial := func(x float64) float64 {
@@ -156,5 +157,12 @@ func kolmogorovP(gap float64, claims int) (p float64) {
 	for j := 0.0; j < n*(1-gap); j++ {
 		p += math.Exp(logFactorial(n) - logFactorial(j) - logFactorial(n-j) + (n-j)*math.Log(1-gap-j/n) + (j-1)*math.Log(gap+j/n))
 	}
-	return min(2*gap*p, 1)
+	if p *= 2 * gap; p < 0.2 {
+		return p
+	}
+	scaled, series := gap*(math.Sqrt(n)+0.12+0.11/math.Sqrt(n)), 0.0
+	for k, sign := 1.0, 1.0; k <= 1000; k, sign = k+1, -sign {
+		series += 2 * sign * math.Exp(-2*k*k*scaled*scaled)
+	}
+	return min(series, 1)
 }

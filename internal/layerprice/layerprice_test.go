@@ -137,6 +137,7 @@ func TestTheLognormalAndItsTests(t *testing.T) {
 	near(t, "chi-square", 0.001, list(chiSquare(list(18, 23, 9, 5, 5, 5), law.classes(65), 2).Statistic), 2.308)
 	near(t, "on the rounded counts", 0.001, list(chiSquare(list(18, 23, 9, 5, 5, 5), list(20.8, 18.9, 10.6, 6.0, 3.5, 5.3), 2).Statistic), 2.334)
 	near(t, "levels", 0.0001, list(chiSquare(list(1+math.Sqrt(7.815), 1, 1, 1), list(1, 1, 1, 1), 0).P, kolmogorovP(0.56328, 5)), 0.05, 0.05)
+	near(t, "the median of Kolmogorov's law", 0.002, list(kolmogorovP(0.82757/100, 10000)), 0.5)
 	near(t, "the mean above 12M", 1, list(law.LayerMean(12e6, math.Inf(1)), law.LayerMean(12e6, 28e6)), 2032430, 1818608)
 	if _, merged := mergeThin(make([]float64, 6), law.classes(65)); len(merged) != 5 {
 		t.Errorf("the classes are %v", merged)

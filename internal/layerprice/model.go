@@ -66,13 +66,29 @@ func (r *run) frequency(h *history, units []pastClaim, above float64) (mean, var
 			counts = append(counts, (known[year]+r.lateClaims(h, rates, year))*h.base/h.bases[year])
 		}
 	}
-	if mean = stat.Mean(counts, nil); r.model.trimmed {
+	weights := r.yearWeights(h)
+	if mean = stat.Mean(counts, weights); r.model.trimmed {
 		mean = meanOf(counts, nil, trimmed)
 	}
 	if len(counts) < 2 {
 		return mean, mean
 	}
-	return mean, stat.Variance(counts, nil)
+	return mean, stat.Variance(counts, weights)
+}
+
+// yearWeights are 1 for each kept year, and less for one with under half the median premium,
+// such as a book's first few days: scaled up to a full year, it would be mostly noise.
+func (r *run) yearWeights(h *history) (weights []float64) {
+	for _, year := range h.years {
+		if r.kept(year) {
+			weights = append(weights, h.bases[year])
+		}
+	}
+	sorted := slices.Sorted(slices.Values(weights))
+	for i := range weights {
+		weights[i] = min(1, 2*weights[i]/sorted[len(sorted)/2])
+	}
+	return weights
 }
 
 func (r *run) lowestPriority() float64 {
@@ -179,8 +195,8 @@ func (m *Model) fitSmall(r *run, h *history, units []pastClaim, threshold float6
 	for entity := range m.smallShares {
 		m.smallShares[entity] /= total
 	}
-	if m.SmallMean = stat.Mean(sums, nil); len(sums) > 1 {
-		m.SmallDeviation = stat.StdDev(sums, nil)
+	if m.SmallMean = stat.Mean(sums, r.yearWeights(h)); len(sums) > 1 {
+		m.SmallDeviation = stat.StdDev(sums, r.yearWeights(h))
 	}
 }
 

@@ -21,6 +21,8 @@ type builder struct {
 	notations []tables.Notation
 	// line is that of the row being built.
 	line int
+	// recordedAt serves a row that gives none.
+	recordedAt schemas.Instant
 }
 
 // rowFault says why a row makes no event.
@@ -54,32 +56,56 @@ func (m *Mapping) bind(header tables.Header) (*builder, error) {
 	return b, nil
 }
 
-// build makes a normalised event in e, reusing its lists.
-func (b *builder) build(row tables.Row, e *schemas.Event) *rowFault {
-	*e = schemas.Event{Kind: b.kind, Type: defaultTypes[b.kind], Attributes: e.Attributes[:0], Covers: e.Covers[:0], Closed: true}
+// draft is what one row makes: an event, or a part of the events of its policy.
+type draft struct {
+	schemas.Event
+	termStart, asOf schemas.Date
+	hasStatus       bool
+	// code is the cover of a row that has one, as the table writes it.
+	code string
+	// place is for messages.
+	place string
+}
+
+// errLeftOut is no fault: the mapping does not want the row, or the row has no day of cover.
+var errLeftOut = &rowFault{err: errors.New("left out")}
+
+// build makes a normalised draft in e, reusing its lists.
+func (b *builder) build(row tables.Row, e *draft) *rowFault {
+	*e = draft{Event: schemas.Event{Kind: b.kind, Type: b.defaultType(), RecordedAt: b.recordedAt, Attributes: e.Attributes[:0], Covers: e.Covers[:0]}}
 	cells := row.Cells
-	b.line = row.Line
-	if fault := b.setFields(cells, e); fault != nil {
+	if b.line = row.Origin; !b.meets(b.only, cells) {
+		return errLeftOut
+	} else if fault := b.setFields(cells, e); fault != nil {
 		return fault
+	} else if b.shape.hasSpells() && !b.setSpell(e) {
+		return errLeftOut
 	} else if e.EventID == "" {
-		e.EventID = defaultEventID(e)
+		e.EventID = defaultEventID(&e.Event)
 	}
-	if fault := b.setAttributes(cells, e); fault != nil {
+	if fault := cmp.Or(b.setAttributes(cells, e), b.setCovers(cells, e)); fault != nil {
 		return fault
+	} else if !e.hasStatus {
+		e.Closed = e.LooksClosed()
 	}
-	if fault := b.setCovers(cells, e); fault != nil {
-		return fault
-	}
-	if err := e.Normalize(); err != nil {
-		if invalid, ok := errors.AsType[*schemas.FieldError](err); ok {
-			return &rowFault{invalid.Field, b.sourcesOf(invalid.Field), errors.New(invalid.Reason)}
+	return b.normalize(e)
+}
+
+func (b *builder) normalize(e *draft) *rowFault {
+	err := e.Normalize()
+	if invalid, ok := errors.AsType[*schemas.FieldError](err); ok {
+		from := b.sourcesOf(invalid.Field)
+		if invalid.Field == "expiry" && from == nil {
+			from = b.sourcesOf("last_day")
 		}
+		return &rowFault{invalid.Field, from, errors.New(invalid.Reason)}
+	} else if err != nil {
 		return &rowFault{err: err}
 	}
 	return nil
 }
 
-func (b *builder) setFields(cells []string, e *schemas.Event) *rowFault {
+func (b *builder) setFields(cells []string, e *draft) *rowFault {
 	for i := range b.fields {
 		f := &b.fields[i]
 		if !f.isReadOn(e.Type) {
@@ -106,7 +132,7 @@ func isTotal(policyID string) bool {
 	})
 }
 
-func (b *builder) setAttributes(cells []string, e *schemas.Event) *rowFault {
+func (b *builder) setAttributes(cells []string, e *draft) *rowFault {
 	if e.Type == schemas.TypeVoid {
 		return nil
 	}
@@ -121,44 +147,6 @@ func (b *builder) setAttributes(cells []string, e *schemas.Event) *rowFault {
 		}
 		if v.present || emptyRemoves {
 			e.Attributes = append(e.Attributes, schemas.Attribute{Name: a.name, Value: v.text})
-		}
-	}
-	return nil
-}
-
-func (b *builder) setCovers(cells []string, e *schemas.Event) *rowFault {
-	// On a cancellation or reinstatement the column holds a refund or nothing, not
-	// an annual premium.
-	if e.Type != schemas.TypeIssue && e.Type != schemas.TypeRenew && e.Type != schemas.TypeAmend {
-		return nil
-	}
-	e.Fleet, e.Covers = b.fleet, slices.Grow(e.Covers, len(b.covers))
-	for _, d := range b.declared {
-		count, fault := b.read(d.from, cells)
-		if fault != nil {
-			return fault
-		} else if count.number != 0 || e.Type != schemas.TypeIssue {
-			e.Declared = append(e.Declared, schemas.Declared{Category: d.name, Vehicles: int(count.number)})
-		}
-	}
-	for i := range b.covers {
-		c := &b.covers[i]
-		premium, fault := b.read(c.premium, cells)
-		if fault != nil {
-			return fault
-		}
-		cover := schemas.Cover{Category: c.category, Name: c.name, Premium: premium.cents(), ListPremium: premium.cents(), Removed: premium.cents() == 0}
-		if !cover.Removed && c.listPremium != nil {
-			list, fault := b.read(c.listPremium, cells)
-			if fault != nil {
-				return fault
-			}
-			if list.present {
-				cover.ListPremium = list.cents()
-			}
-		}
-		if !cover.Removed || e.Type != schemas.TypeIssue {
-			e.Covers = append(e.Covers, cover)
 		}
 	}
 	return nil
@@ -197,7 +185,9 @@ func (b *builder) read(from sources, cells []string) (value, *rowFault) {
 }
 
 func (b *builder) readOne(s *source, cells []string) (value, *rowFault) {
-	if s.ofLine {
+	if !b.meets(s.when, cells) {
+		return value{}, nil
+	} else if s.ofLine {
 		return value{present: true, text: strconv.Itoa(b.line)}, nil
 	} else if s.column == noColumn {
 		return s.fallback, nil
@@ -205,6 +195,8 @@ func (b *builder) readOne(s *source, cells []string) (value, *rowFault) {
 	v, err := s.read(b.notations[s.column], b.cell(cells, s.column))
 	if err != nil {
 		return value{}, &rowFault{s.path, sources{s}, err}
+	} else if s.negate {
+		v.number = -v.number
 	}
 	return v, nil
 }
@@ -218,8 +210,8 @@ func (b *builder) cell(cells []string, column int) string {
 }
 
 // sourcesOf finds what made a field of the event.
-func (b *builder) sourcesOf(path string) sources {
-	for _, from := range b.allSources() {
+func (m *Mapping) sourcesOf(path string) sources {
+	for _, from := range m.allSources() {
 		if len(from) > 0 && from[0].path == path {
 			return from
 		}

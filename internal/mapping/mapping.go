@@ -15,7 +15,11 @@ import (
 // Mapping says which columns make which fields of an event. It is immutable, and
 // can read several tables at once.
 type Mapping struct {
-	kind     schemas.Kind
+	kind  schemas.Kind
+	shape tableShape
+	// only picks the rows to read.
+	only     conditions
+	topic    *Topic
 	options  tables.Options
 	notation tables.Notation
 	// missing are the words that stand for an empty cell.
@@ -24,6 +28,7 @@ type Mapping struct {
 	fields     []mappedField
 	attributes []mappedAttribute
 	covers     []mappedCover
+	coverRows  *coverRows
 	declared   []mappedAttribute
 	fleet      bool
 	// expectsRepeats silences the warning for a row that a later one replaces.
@@ -44,11 +49,6 @@ type mappedAttribute struct {
 	from sources
 }
 
-type mappedCover struct {
-	category, name       string
-	premium, listPremium sources
-}
-
 // Parse reads a mapping file. The error is [yamlfile.Faults].
 func Parse(text []byte) (*Mapping, error) {
 	doc, root := yamlfile.Parse(text)
@@ -56,7 +56,7 @@ func Parse(text []byte) (*Mapping, error) {
 		return nil, err
 	}
 	m := &Mapping{}
-	f := root.Fields("kind", "file", "fields", "attributes", "covers", "rates", "declared")
+	f := root.Fields("kind", "shape", "file", "topic", "only", "fields", "attributes", "covers", "cover_rows", "rates", "declared")
 	kind := f.Required("kind")
 	if err := m.kind.UnmarshalText([]byte(strings.ToLower(kind.Text()))); err != nil {
 		// Which fields exist depends on the kind, so nothing more can be checked.
@@ -65,22 +65,64 @@ func Parse(text []byte) (*Mapping, error) {
 		}
 		return nil, doc.Err()
 	}
+	m.parseShape(f.Optional("shape"))
 	m.parseFile(f.Optional("file"))
+	m.parseTopic(f.Optional("topic"))
+	m.only = m.parseConditions(f.Optional("only"))
 	m.parseFields(f.Required("fields"))
 	m.parseAttributes(f.Optional("attributes"))
-	m.parsePremiums(f.Optional("covers"), f.Optional("rates"))
+	m.parsePremiums(f.Optional("covers"), f.Optional("rates"), f.Optional("cover_rows"))
+	if m.coverRows != nil && m.topic != nil && m.topic.rows == "" {
+		f.Optional("cover_rows").Fail("on a topic, a record must hold all its covers: name their list with topic.rows")
+	}
 	m.parseDeclared(f.Optional("declared"))
 	if err := doc.Err(); err != nil {
 		return nil, err
 	}
-	m.options.Columns = m.columns
+	m.options.Columns, m.options.Decimal = m.columns, m.notation.Decimal
 	return m, nil
+}
+
+// Kind is that of the events.
+func (m *Mapping) Kind() schemas.Kind { return m.kind }
+
+// tableShape is what a row stands for.
+type tableShape string
+
+const periods, snapshots, movements tableShape = "periods", "snapshots", "movements"
+
+// hasSpells is true where a row is a policy over some days, and not an event.
+func (s tableShape) hasSpells() bool { return s == periods || s == snapshots }
+
+// groups is true where a policy's rows must be read together.
+func (m *Mapping) groups() bool { return m.shape.hasSpells() || m.coverRows != nil }
+
+func (m *Mapping) parseShape(node yamlfile.Node) {
+	shape := tableShape(node.OneOf("events", string(periods), string(snapshots), string(movements)))
+	switch {
+	case shape.hasSpells() && m.kind != schemas.KindContract:
+		node.Fail("is for contracts; vehicles have the types period and listed, and each picture of a claim has its date in valued")
+	case shape == movements && m.kind != schemas.KindClaim:
+		node.Fail("is for claims")
+	default:
+		m.shape = shape
+	}
+}
+
+// defaultType is that of a row that gives none.
+func (m *Mapping) defaultType() schemas.Type {
+	if m.shape.hasSpells() {
+		return schemas.TypeIssue
+	} else if m.shape == movements {
+		return schemas.TypeMovement
+	}
+	return defaultTypes[m.kind]
 }
 
 var separators = map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', "pipe": '|'}
 
 func (m *Mapping) parseFile(node yamlfile.Node) {
-	f := node.Fields("decimal", "dates", "time_zone", "missing", "separator", "encoding", "repeats")
+	f := node.Fields("decimal", "dates", "time_zone", "missing", "separator", "encoding", "sheet", "repeats")
 	choice := func(key string, words ...string) string {
 		if setting := f.Optional(key); setting.Present() {
 			return setting.OneOf(words...)
@@ -91,6 +133,7 @@ func (m *Mapping) parseFile(node yamlfile.Node) {
 	m.notation.Dates = tables.DateStyle(choice("dates", string(tables.DayFirst), string(tables.MonthFirst), string(tables.Spreadsheet)))
 	m.options.Separator = separators[choice("separator", "comma", "semicolon", "tab", "pipe")]
 	m.options.Encoding = choice("encoding", tables.Encodings()...)
+	m.options.Sheet = f.Optional("sheet").Text()
 	m.expectsRepeats = choice("repeats", "warn", "expected") == "expected"
 	if zone := f.Optional("time_zone"); zone.Present() {
 		var err error
@@ -108,16 +151,21 @@ func (m *Mapping) parseFile(node yamlfile.Node) {
 }
 
 func (m *Mapping) parseFields(node yamlfile.Node) {
-	known := fieldsOfKind[m.kind]
+	known := fieldsOf(m.kind, m.shape)
 	names := make([]string, len(known))
 	for i := range known {
 		names[i] = known[i].name
 	}
 	f := node.Fields(names...)
 	// The type comes first, and says which of the others are needed.
-	types := []schemas.Type{defaultTypes[m.kind]}
+	types := []schemas.Type{m.defaultType()}
 	for _, field := range known {
 		given := f.Optional(field.name)
+		if field.name == "recorded_at" {
+			field.required = m.shape != snapshots && m.topic == nil
+		} else if field.name == "valued" {
+			field.required = m.shape == movements
+		}
 		if !given.Present() {
 			if field.required && (field.readOn == nil || slices.ContainsFunc(types, field.isReadOn)) {
 				f.Required(field.name)
@@ -135,6 +183,10 @@ func (m *Mapping) parseFields(node yamlfile.Node) {
 	switch {
 	case m.kind == schemas.KindClaim && lacks("policy_id", "plate"):
 		f.Required("policy_id")
+	case m.shape == movements && lacks("type") && !lacks("status"):
+		f.Optional("status").Fail("a movement has none: its claim is closed while it has no reserve")
+	case m.kind == schemas.KindClaim && !lacks("reserve_to") && (!lacks("reserve") || m.shape != movements && lacks("type")):
+		f.Optional("reserve_to").Fail("goes with shape: movements, in place of reserve")
 	case m.kind == schemas.KindRegistration && lacks("plate", "vin"):
 		f.Required("plate")
 	case m.kind == schemas.KindVehicle && lacks("event_id") && !slices.Contains(types, schemas.TypeListed) && !slices.Contains(types, schemas.TypePeriod):
@@ -161,45 +213,6 @@ func (m *Mapping) parseAttributes(node yamlfile.Node) {
 	slices.SortFunc(m.attributes, func(a, b mappedAttribute) int { return cmp.Compare(a.name, b.name) })
 }
 
-func (m *Mapping) parsePremiums(covers, rates yamlfile.Node) {
-	for _, node := range []yamlfile.Node{covers, rates} {
-		if node.Present() && m.kind != schemas.KindContract {
-			node.Fail("only a contract has premiums")
-		}
-	}
-	if m.fleet = rates.Present(); m.fleet && covers.Present() {
-		rates.Fail("a mapping has covers, or the rates of a fleet, not both")
-	}
-	m.parseCovers(covers, "", "covers.")
-	for _, category := range rates.Entries() {
-		if !category.Value.Present() {
-			category.Value.Fail("needs its covers")
-		}
-		m.parseCovers(category.Value, category.Name, "rates."+category.Name+".")
-	}
-	slices.SortFunc(m.covers, func(a, b mappedCover) int {
-		return cmp.Or(cmp.Compare(a.category, b.category), cmp.Compare(a.name, b.name))
-	})
-}
-
-func (m *Mapping) parseCovers(node yamlfile.Node, category, path string) {
-	for _, entry := range node.Entries() {
-		cover, premium := mappedCover{category: category, name: entry.Name}, entry.Value
-		isPair := premium.IsMapping() && !slices.ContainsFunc(premium.Entries(), func(e yamlfile.Entry) bool {
-			return slices.Contains(sourceKeys, e.Name)
-		})
-		if isPair {
-			pair := premium.Fields("premium", "list_premium")
-			premium = pair.Required("premium")
-			if list := pair.Optional("list_premium"); list.Present() {
-				cover.listPremium = m.parseSources(list, path+entry.Name+".list_premium", amountShape)
-			}
-		}
-		cover.premium = m.parseSources(premium, path+entry.Name+".premium", amountShape)
-		m.covers = append(m.covers, cover)
-	}
-}
-
 func (m *Mapping) allSources() []sources {
 	var all []sources
 	for _, f := range m.fields {
@@ -208,8 +221,12 @@ func (m *Mapping) allSources() []sources {
 	for _, a := range slices.Concat(m.attributes, m.declared) {
 		all = append(all, a.from)
 	}
-	for _, c := range m.covers {
-		all = append(all, c.premium, c.listPremium)
+	covers := m.covers
+	if rows := m.coverRows; rows != nil {
+		all, covers = append(all, rows.cover, rows.category), []mappedCover{rows.mappedCover}
+	}
+	for _, c := range covers {
+		all = append(all, c.premium, c.listPremium, c.technicalPrice, c.expectedLoss)
 	}
 	return all
 }

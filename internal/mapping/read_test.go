@@ -33,7 +33,7 @@ func (r *recorder) Event(e *schemas.Event, line int) error {
 	return r.failure
 }
 
-func (r *recorder) Reject(reject schemas.Reject) error {
+func (r *recorder) Reject(reject schemas.Reject, _ int) error {
 	r.rejects = append(r.rejects, reject)
 	return nil
 }
@@ -210,14 +210,15 @@ func TestSpillingChangesNothing(t *testing.T) {
 		table, lastLine[policy] = fmt.Appendf(table, "%d,2024-01-01,2024-01-01,1\n", policy), i+2
 	}
 	want := slices.Sorted(maps.Values(lastLine))
-	for _, runLength := range []int{1, 7, rows / 3, defaultRunLength} {
+	for _, runBytes := range []int{1, 7 * 40, rows / 3 * 40, defaultRunBytes} {
 		var got recorder
 		file := tables.FromStream("t", bytes.NewReader(table))
-		if err := errors.Join(mustParse(t, simpleMapping).read(t.Context(), file, &got, runLength), file.Close()); err != nil {
+		_, err := mustParse(t, simpleMapping).ReadFiles(t.Context(), []*tables.File{file}, &got, Options{runBytes: runBytes})
+		if err := errors.Join(err, file.Close()); err != nil {
 			t.Fatal(err)
 		}
 		if !slices.Equal(got.lines, want) || len(got.warnings) != rows-len(want) {
-			t.Errorf("runs of %d: %d events and %d warnings, want %d events", runLength, len(got.lines), len(got.warnings), len(want))
+			t.Errorf("runs of %d bytes: %d events and %d warnings, want %d events", runBytes, len(got.lines), len(got.warnings), len(want))
 		}
 	}
 }

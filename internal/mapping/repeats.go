@@ -3,6 +3,7 @@ package mapping
 import (
 	"cmp"
 	"context"
+	"encoding/binary"
 	"hash/maphash"
 
 	"github.com/vigie-pricing/vigie/schemas"
@@ -17,8 +18,7 @@ type repeats struct {
 	// versions holds (hash, hash, complement of line), so the last row of a version
 	// sorts first. replaced holds (line, line that stands).
 	versions, replaced sorter
-	upcoming           triple
-	more               bool
+	upcoming           []byte
 }
 
 type version struct {
@@ -26,62 +26,58 @@ type version struct {
 	recordedAt        schemas.Instant
 }
 
-func newRepeats(runLength int) *repeats {
+var inOrder = binary.BigEndian
+
+func newRepeats(runBytes int) *repeats {
 	return &repeats{
 		seeds:    [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()},
-		versions: sorter{runLength: runLength},
-		replaced: sorter{runLength: runLength},
+		versions: sorter{runBytes: runBytes},
+		replaced: sorter{runBytes: runBytes},
 	}
 }
 
 func (r *repeats) add(e *schemas.Event, line int) error {
 	v := version{e.PolicyID, e.EventID, e.RecordedAt}
-	return r.versions.add(triple{maphash.Comparable(r.seeds[0], v), maphash.Comparable(r.seeds[1], v), ^uint64(line)}) //nolint:gosec // lines are positive
+	var record [24]byte
+	inOrder.PutUint64(record[:], maphash.Comparable(r.seeds[0], v))
+	inOrder.PutUint64(record[8:], maphash.Comparable(r.seeds[1], v))
+	inOrder.PutUint64(record[16:], ^uint64(line))
+	return r.versions.add(record[:])
 }
 
 func (r *repeats) finish(ctx context.Context) error {
 	defer r.versions.close()
-	if err := r.versions.finish(); err != nil {
-		return err
-	}
-	var standing triple
-	for {
-		row, ok, err := r.versions.next()
-		if err = cmp.Or(err, ctx.Err()); err != nil {
-			return err
-		}
-		if !ok {
+	err := r.versions.finish()
+	var standing [24]byte
+	for err == nil {
+		var row []byte
+		if row, err = r.versions.next(); row == nil {
 			break
+		} else if [16]byte(row) != [16]byte(standing[:]) {
+			standing = [24]byte(row)
+		} else {
+			err = r.replaced.add(inOrder.AppendUint64(inOrder.AppendUint64(nil, ^inOrder.Uint64(row[16:])), ^inOrder.Uint64(standing[16:])))
 		}
-		if row.a != standing.a || row.b != standing.b {
-			standing = row
-		} else if err := r.replaced.add(triple{a: ^row.c, b: ^standing.c}); err != nil {
-			return err
-		}
+		err = cmp.Or(err, ctx.Err())
 	}
-	if err := r.replaced.finish(); err != nil {
-		return err
+	if err = cmp.Or(err, r.replaced.finish()); err == nil {
+		r.upcoming, err = r.replaced.next()
 	}
-	return r.advance()
+	return err
 }
 
 // replacement is the line that stands in place of this one, or 0.
-func (r *repeats) replacement(line int) (int, error) {
-	if !r.more || r.upcoming.a != uint64(line) { //nolint:gosec // lines are positive
-		return 0, nil
+func (r *repeats) replacement(line int) (later int, err error) {
+	if r.upcoming != nil && inOrder.Uint64(r.upcoming) == uint64(line) {
+		later = int(inOrder.Uint64(r.upcoming[8:]))
+		r.upcoming, err = r.replaced.next()
 	}
-	later := int(r.upcoming.b) //nolint:gosec // it was an int
-	return later, r.advance()
-}
-
-func (r *repeats) advance() (err error) {
-	r.upcoming, r.more, err = r.replaced.next()
-	return err
+	return later, err
 }
 
 // close frees the temporary files, and forgets every row.
 func (r *repeats) close() {
 	r.versions.close()
 	r.replaced.close()
-	r.more = false
+	r.upcoming = nil
 }

@@ -12,6 +12,9 @@ import (
 // have none, and are spared the survey.
 var errNeedsSurvey = errors.New("the columns have not been surveyed")
 
+// errNoDate is for a number among dates, which spoils only its row.
+var errNoDate = errors.New("the number is no date")
+
 // survey gathers what each column shows of its notation.
 func (l *load) survey(ctx context.Context) error {
 	l.surveys = make([]tables.Survey, len(l.mapping.columns))
@@ -50,7 +53,9 @@ func (l *load) settle(doubt *tables.AmbiguousError, fault *rowFault, line int) e
 	}
 	column, place := fault.from[0].column, l.builder.place(fault)
 	notation, grounds, ok := l.surveys[column].Settle(l.builder.notations[column], doubt)
-	if !ok {
+	if !ok && doubt.DayNumber {
+		return errNoDate
+	} else if !ok {
 		return fmt.Errorf("line %d: %s: %w (in the mapping, file: {%s: ...})", line, place, doubt, doubt.Setting)
 	}
 	l.builder.notations[column] = notation

@@ -2,6 +2,7 @@ package mapping
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"container/heap"
 	"encoding/binary"
@@ -13,119 +14,138 @@ import (
 	"github.com/vigie-pricing/vigie/internal/tables/scratch"
 )
 
-const (
-	tripleBytes = 24
-	// defaultRunLength holds 6 MB in memory. Ten million rows make 39 runs, each
-	// merged through a buffer of runBufferBytes.
-	defaultRunLength = 1 << 18
-	runBufferBytes   = 16 << 10
-)
+// A gigabyte of records makes about 150 runs, each merged through a buffer.
+const defaultRunBytes, runBufferBytes = 8 << 20, 16 << 10
 
-// triple is a record of the sorter, ordered by a, then b, then c.
-type triple struct{ a, b, c uint64 }
-
-func compareTriples(x, y triple) int {
-	if x.a != y.a {
-		return cmp.Compare(x.a, y.a)
-	}
-	return cmp.Or(cmp.Compare(x.b, y.b), cmp.Compare(x.c, y.c))
-}
-
-// sorter is an external merge sort: add every triple, finish, take them back in
-// order with next, and close.
+// sorter is an external merge sort of byte strings: add them all, finish, take
+// them back in order with next, and close.
 type sorter struct {
-	runLength int
-	// held are the triples in memory: the run being filled, then the last run.
-	held []triple
-	// spill has the full runs, end to end.
-	spill    *scratch.File
-	fullRuns int
-	heads    runHeap
+	runBytes int
+	// held are the records in memory, and index their places.
+	held  []byte
+	index []heldRecord
+	// spill has the full runs end to end, and ends says where each ends.
+	spill *scratch.File
+	ends  []int64
+	heads runHeap
+	// taken is the record that next gave last.
+	taken []byte
 }
 
-func (s *sorter) add(t triple) error {
-	if s.held = append(s.held, t); len(s.held) < s.runLength {
+// heldRecord has the first bytes at hand, as they settle most comparisons.
+type heldRecord struct {
+	prefix     uint64
+	start, end uint32
+}
+
+const heldRecordBytes = 16
+
+func (s *sorter) add(record []byte) error {
+	var prefix [8]byte
+	copy(prefix[:], record)
+	s.index = append(s.index, heldRecord{binary.BigEndian.Uint64(prefix[:]), uint32(len(s.held)), uint32(len(s.held) + len(record))})
+	if s.held = append(s.held, record...); len(s.held)+heldRecordBytes*len(s.index) < s.runBytes {
 		return nil
 	}
+	var err error
 	if s.spill == nil {
-		var err error
 		if s.spill, err = scratch.Create(); err != nil {
 			return err
 		}
 	}
-	slices.SortFunc(s.held, compareTriples)
-	out := bufio.NewWriterSize(s.spill, runBufferBytes)
-	var record [tripleBytes]byte
-	for _, t := range s.held {
-		binary.LittleEndian.PutUint64(record[0:], t.a)
-		binary.LittleEndian.PutUint64(record[8:], t.b)
-		binary.LittleEndian.PutUint64(record[16:], t.c)
-		_, _ = out.Write(record[:]) // Flush reports it
+	if err = s.writeRun(s.spill); err == nil {
+		var end int64
+		end, err = s.spill.Seek(0, io.SeekCurrent)
+		s.ends = append(s.ends, end)
 	}
-	s.held, s.fullRuns = s.held[:0], s.fullRuns+1
-	if err := out.Flush(); err != nil {
+	if err != nil {
 		return fmt.Errorf("writing a temporary file: %w", err)
 	}
 	return nil
 }
 
-func (s *sorter) finish() error {
-	slices.SortFunc(s.held, compareTriples)
-	runBytes := int64(s.runLength) * tripleBytes
-	for i := range int64(s.fullRuns) {
-		r := &run{rest: bufio.NewReaderSize(io.NewSectionReader(s.spill, i*runBytes, runBytes), runBufferBytes)}
-		if err := r.advance(); err != nil {
-			return err
+func (s *sorter) writeRun(to io.Writer) error {
+	slices.SortFunc(s.index, func(a, b heldRecord) int {
+		if a.prefix != b.prefix {
+			return cmp.Compare(a.prefix, b.prefix)
 		}
-		heap.Push(&s.heads, r)
+		return bytes.Compare(s.held[a.start:a.end], s.held[b.start:b.end])
+	})
+	out := bufio.NewWriterSize(to, runBufferBytes)
+	for _, r := range s.index {
+		// Flush reports a failure.
+		_, _ = out.Write(binary.AppendUvarint(out.AvailableBuffer(), uint64(r.end-r.start)))
+		_, _ = out.Write(s.held[r.start:r.end])
 	}
-	return nil
+	s.held, s.index = s.held[:0], s.index[:0]
+	return out.Flush()
 }
 
-// next is the least triple not yet taken; ok is false after the last.
-func (s *sorter) next() (t triple, ok bool, err error) {
-	if len(s.held) > 0 && (len(s.heads) == 0 || compareTriples(s.held[0], s.heads[0].head) < 0) {
-		t, s.held = s.held[0], s.held[1:]
-		return t, true, nil
+func (s *sorter) finish() error {
+	last := bytes.NewBuffer(make([]byte, 0, len(s.held)+2*len(s.index)))
+	err := s.writeRun(last)
+	runs, start := []io.Reader{last}, int64(0)
+	for _, end := range s.ends {
+		runs, start = append(runs, io.NewSectionReader(s.spill, start, end-start)), end
 	}
+	s.held, s.index = nil, nil
+	for _, records := range runs {
+		r := &run{rest: bufio.NewReaderSize(records, runBufferBytes)}
+		if fault := r.advance(); fault == nil {
+			heap.Push(&s.heads, r)
+		} else if !errors.Is(fault, io.EOF) {
+			err = fault
+		}
+	}
+	return err
+}
+
+// next is the least record not yet taken, valid until the next call. It is nil after the last.
+func (s *sorter) next() ([]byte, error) {
 	if len(s.heads) == 0 {
-		return t, false, nil
+		return nil, nil
 	}
-	t = s.heads[0].head
-	if err = s.heads[0].advance(); errors.Is(err, io.EOF) {
+	r := s.heads[0]
+	s.taken, r.head = r.head, s.taken
+	if err := r.advance(); errors.Is(err, io.EOF) {
 		heap.Pop(&s.heads)
-		return t, true, nil
+	} else if err != nil {
+		return nil, err
+	} else {
+		heap.Fix(&s.heads, 0)
 	}
-	heap.Fix(&s.heads, 0)
-	return t, err == nil, err
+	return s.taken, nil
 }
 
 func (s *sorter) close() {
 	if s.spill != nil {
 		_ = s.spill.Close() // nothing in it is wanted any more
 	}
-	*s = sorter{runLength: s.runLength}
+	*s = sorter{runBytes: s.runBytes}
 }
 
 // run is a sorted stretch of the spill.
 type run struct {
-	head   triple
-	rest   *bufio.Reader
-	record [tripleBytes]byte
+	head []byte
+	rest *bufio.Reader
 }
 
 func (r *run) advance() error {
-	if _, err := io.ReadFull(r.rest, r.record[:]); err != nil {
+	size, err := binary.ReadUvarint(r.rest)
+	if err == nil {
+		r.head = slices.Grow(r.head[:0], int(size))[:size]
+		_, err = io.ReadFull(r.rest, r.head)
+	}
+	if err != nil {
 		return fmt.Errorf("reading a temporary file: %w", err)
 	}
-	r.head = triple{binary.LittleEndian.Uint64(r.record[0:]), binary.LittleEndian.Uint64(r.record[8:]), binary.LittleEndian.Uint64(r.record[16:])}
 	return nil
 }
 
 type runHeap []*run
 
 func (h *runHeap) Len() int           { return len(*h) }
-func (h *runHeap) Less(i, j int) bool { return compareTriples((*h)[i].head, (*h)[j].head) < 0 }
+func (h *runHeap) Less(i, j int) bool { return bytes.Compare((*h)[i].head, (*h)[j].head) < 0 }
 func (h *runHeap) Swap(i, j int)      { (*h)[i], (*h)[j] = (*h)[j], (*h)[i] }
 func (h *runHeap) Push(r any)         { *h = append(*h, r.(*run)) }
 

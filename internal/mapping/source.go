@@ -13,7 +13,7 @@ import (
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
-var sourceKeys = []string{"column", "value", "row", "as", "default", "translate", "other"}
+var sourceKeys = []string{"column", "value", "row", "as", "default", "translate", "other", "when", "negate"}
 
 // noColumn is the column of a constant.
 const noColumn = -1
@@ -33,6 +33,9 @@ type source struct {
 	// out the codes that differ only by case.
 	translations, lowerCased map[string]value
 	other                    *value
+	// when leaves the value empty on the rows that do not meet it.
+	when   conditions
+	negate bool
 }
 
 // sources make one field: one source, the parts of a key, or the terms of a sum.
@@ -62,6 +65,10 @@ func (m *Mapping) parseColumn(node yamlfile.Node) int {
 	if name == "" {
 		node.Fail("needs a column's name")
 	}
+	return m.columnNamed(name)
+}
+
+func (m *Mapping) columnNamed(name string) int {
 	if !slices.Contains(m.columns, name) {
 		m.columns = append(m.columns, name)
 	}
@@ -75,6 +82,9 @@ func (m *Mapping) parseLongForm(s *source, node yamlfile.Node, shape shape) {
 		names[i] = format.name
 	}
 	s.format = shape.formats[slices.Index(names, f.Optional("as").OneOf(names...))]
+	if s.when, s.negate = m.parseConditions(f.Optional("when")), f.Optional("negate").Bool(); s.negate && s.format.name != "amount" {
+		f.Optional("negate").Fail("goes with an amount")
+	}
 	column, constant := f.Optional("column"), f.Optional("value")
 	if row := f.Optional("row"); row.Present() {
 		if s.ofLine = row.OneOf("line") != ""; len(node.Entries()) > 1 || shape.combine != joined {

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"time"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -31,7 +32,7 @@ type format struct {
 }
 
 func (f format) isNumber() bool { return f.name == "number" || f.name == "amount" }
-func (f format) isDate() bool   { return f.name == "date" || f.name == "time" }
+func (f format) isDate() bool   { return f.name == "date" || f.name == "time" || f.name == "month" }
 
 // shape is what a field can be made from.
 type shape struct {
@@ -52,18 +53,36 @@ const (
 var (
 	nameShape      = shape{append([]format{{"text", readName}}, typedText...), joined}
 	attributeShape = shape{append([]format{{"text", readText}}, typedText...), joined}
-	dateShape      = shape{[]format{{"date", readDate(tables.Notation.Date)}, {"year", readDate(tables.Notation.Year)}}, noList}
-	timeShape      = shape{[]format{{"time", readInstant}}, noList}
+	dateShape      = shape{append([]format{{"date", readDate(tables.Notation.Date)}, {"year", readDate(tables.Notation.Year)}}, unixFormats(readDate(tables.Notation.Date))...), noList}
+	monthShape     = shape{append([]format{{"month", readDate(tables.Notation.Month)}}, dateShape.formats...), noList}
+	timeShape      = shape{append([]format{{"time", readInstant}}, unixFormats(readInstant)...), noList}
 	amountShape    = shape{[]format{{"amount", readAmount}}, summed}
 	countShape     = shape{[]format{{"number", readCount}}, summed}
 
 	// typedText gives the same text however the file spells the value.
-	typedText = []format{
+	typedText = append([]format{
 		{"number", readNumber},
 		{"date", asText(readDate(tables.Notation.Date))},
 		{"year", asText(readDate(tables.Notation.Year))},
-	}
+	}, unixFormats(asText(readDate(tables.Notation.Date)))...)
 )
+
+// unixFormats read a count since 1970, as databases' change feeds write dates. Other cells are read as they stand.
+func unixFormats(read func(tables.Notation, string) (value, error)) (formats []format) {
+	units := []time.Duration{24 * time.Hour, time.Second, time.Millisecond, time.Microsecond}
+	for i, name := range []string{"unix_days", "unix_seconds", "unix_millis", "unix_micros"} {
+		formats = append(formats, format{name, func(n tables.Notation, cell string) (value, error) {
+			count, err := strconv.ParseInt(cell, 10, 64)
+			if at := tables.SinceEpoch(count, units[i]); err == nil && i == 0 {
+				cell = tables.LocalTime(at)
+			} else if err == nil {
+				cell = at.Format(time.RFC3339Nano)
+			}
+			return read(n, cell)
+		}})
+	}
+	return formats
+}
 
 func wordShape(words ...string) shape {
 	read := func(_ tables.Notation, cell string) (value, error) {

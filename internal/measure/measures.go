@@ -68,7 +68,7 @@ var headline = []*Measure{
 }
 
 var indicators = []*Measure{
-	money(unmodelledPremium, "Premium of covers whose technical price is their list premium."),
+	money(unmodelledPremium, "Premium of covers whose technical price is their list premium, or came with their event."),
 	money(claimsHandling, "Part of the technical price: claims handling."),
 	money(FixedCosts, "Part of the technical price: fixed costs."),
 	money(commission, "Part of the technical price: commission."),

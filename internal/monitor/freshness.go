@@ -49,10 +49,14 @@ func (s *Service) awaitVisible(ctx context.Context, offsets cluster.Offsets) err
 // source topics included.
 func (s *Service) AwaitAll(ctx context.Context) error {
 	c := s.Cluster
-	sources, err := c.Ends(ctx, c.SourceTopics()...)
+	topics, err := s.Sources(ctx)
+	if err != nil {
+		return err
+	}
+	sources, err := c.Ends(ctx, topics...)
 	if err == nil && sources.Sum() > 0 {
 		err = retry.Until(ctx, func(ctx context.Context) (bool, error) {
-			ingested, err := c.Ingested(ctx)
+			ingested, err := c.Ingested(ctx, topics)
 			return ingested.Behind(sources) == 0, err
 		})
 	}
@@ -79,11 +83,15 @@ type Status struct {
 // Status compares ClickHouse with the topics.
 func (s *Service) Status(ctx context.Context) (*Status, error) {
 	c := s.Cluster
-	ends, err := c.Ends(ctx, append(c.SourceTopics(), c.PolicyEvents, c.Control, c.Links)...)
+	topics, err := s.Sources(ctx)
 	if err != nil {
 		return nil, err
 	}
-	ingested, err := c.Ingested(ctx)
+	ends, err := c.Ends(ctx, append([]string{c.PolicyEvents, c.Control, c.Links}, topics...)...)
+	if err != nil {
+		return nil, err
+	}
+	ingested, err := c.Ingested(ctx, topics)
 	if err != nil {
 		return nil, err
 	}
@@ -99,7 +107,7 @@ func (s *Service) Status(ctx context.Context) (*Status, error) {
 		Ready: s.Ready(), Pending: progress.Visible.Behind(ends.Of(c.PolicyEvents)) + linked.Behind(ends.Of(c.Links)),
 		Restating: progress.Visible.Behind(ends.Of(c.Control)) > 0,
 	}
-	for topic := range c.Sources {
+	for _, topic := range topics {
 		status.Unread += ingested.Behind(ends.Of(topic))
 	}
 	if !progress.KnownAt.IsZero() {

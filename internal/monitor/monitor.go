@@ -24,6 +24,8 @@ type Service struct {
 	Warehouse *warehouse.Warehouse
 	Metrics   *telemetry.Metrics
 	Log       *slog.Logger
+	// Sources lists the topics that ingest reads.
+	Sources func(context.Context) ([]string, error)
 	// AwaitPricers delays readiness until all that was accepted before the start
 	// has been priced too. It suits a process that runs the only pricer.
 	AwaitPricers bool

@@ -108,7 +108,7 @@ func (j *job) run(ctx context.Context) error {
 	if err := j.file.Spool(ctx); err != nil {
 		return err
 	}
-	j.layout.Columns = j.expectedColumns()
+	j.layout.Columns, j.layout.Decimal = j.expectedColumns(), j.options.Decimal
 	rows, err := j.file.Rows(j.layout)
 	if err != nil {
 		return err

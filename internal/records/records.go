@@ -81,6 +81,8 @@ const (
 	KindScenario = "scenario"
 	// KindTreaty holds a reinsurance treaty's source, or with none its withdrawal.
 	KindTreaty = "treaty"
+	// KindMapping holds a source topic's mapping, or with no text its withdrawal.
+	KindMapping = "mapping"
 )
 
 // Control is a record of the control topic: something published or decided.

@@ -24,6 +24,8 @@ import (
 	"github.com/vigie-pricing/vigie/internal/ingest"
 	"github.com/vigie-pricing/vigie/internal/monitor"
 	"github.com/vigie-pricing/vigie/internal/pricer"
+	"github.com/vigie-pricing/vigie/internal/program"
+	"github.com/vigie-pricing/vigie/internal/serde"
 	"github.com/vigie-pricing/vigie/internal/telemetry"
 	"github.com/vigie-pricing/vigie/internal/warehouse"
 	"github.com/vigie-pricing/vigie/internal/web"
@@ -32,9 +34,10 @@ import (
 // Common are the flags of every service.
 type Common struct {
 	cluster.Config
-	Listen     string     `help:"The address to serve on." default:"${listen}" placeholder:"HOST:PORT"`
-	LogLevel   slog.Level `help:"debug, info, warn or error." default:"info" placeholder:"LEVEL"`
-	CPUProfile string     `name:"cpu-profile" help:"Write a CPU profile of the whole run there, for go tool pprof." placeholder:"FILE"`
+	Registry   serde.Config `embed:""`
+	Listen     string       `help:"The address to serve on." default:"${listen}" placeholder:"HOST:PORT"`
+	LogLevel   slog.Level   `help:"debug, info, warn or error." default:"info" placeholder:"LEVEL"`
+	CPUProfile string       `name:"cpu-profile" help:"Write a CPU profile of the whole run there, for go tool pprof." placeholder:"FILE"`
 }
 
 // process is one running program, as it is put together.
@@ -49,6 +52,7 @@ type process struct {
 	now     func() time.Time
 	cluster *cluster.Cluster
 	metrics *telemetry.Metrics
+	decoder *serde.Decoder
 	parts   api.Parts
 	workers []worker
 	// closers run last to first.
@@ -66,6 +70,9 @@ func (c *Common) run(ctx context.Context, assemble func(*process) error, onReady
 	p := &process{now: time.Now, log: slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: c.LogLevel}))}
 	if p.metrics, err = telemetry.New(); err != nil {
 		return err
+	}
+	if p.decoder, err = serde.New(c.Registry); err != nil {
+		return program.Usage("%v", err)
 	}
 	if p.listener, err = new(net.ListenConfig).Listen(ctx, "tcp", c.Listen); err != nil {
 		return fmt.Errorf("%w; choose another address with --listen", err)
@@ -177,7 +184,9 @@ func (p *process) connect(ctx context.Context, config cluster.Config) (err error
 }
 
 func (p *process) intake() *ingest.Intake {
-	p.parts.Intake = &ingest.Intake{Cluster: p.cluster, Metrics: p.metrics}
+	if p.parts.Intake == nil {
+		p.parts.Intake = &ingest.Intake{Cluster: p.cluster, Metrics: p.metrics, Decoder: p.decoder}
+	}
 	return p.parts.Intake
 }
 
@@ -202,7 +211,7 @@ func (p *process) addMonitor(dsn string, memory monitor.MirrorConfig, delivery a
 	}
 	p.closers = append(p.closers, store.Close)
 	p.parts.Intake, p.parts.Owners = p.intake(), &cluster.Owners{Cluster: p.cluster}
-	p.parts.Monitor = &monitor.Service{Cluster: p.cluster, Warehouse: store, Metrics: p.metrics, Log: p.log, AwaitPricers: p.parts.Pricer != nil}
+	p.parts.Monitor = &monitor.Service{Cluster: p.cluster, Warehouse: store, Metrics: p.metrics, Log: p.log, Sources: p.parts.Intake.Sources, AwaitPricers: p.parts.Pricer != nil}
 	p.parts.Alerts = &alerts.Service{Config: delivery, Monitor: p.parts.Monitor, Log: p.log}
 	p.parts.Estimator = &estimator.Service{Monitor: p.parts.Monitor, Log: p.log}
 	p.parts.Mirror = &monitor.Mirror{MirrorConfig: memory, Monitor: p.parts.Monitor}

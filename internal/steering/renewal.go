@@ -138,9 +138,10 @@ func (s *Sketcher) Renewal(policyID string, expiry schemas.Date, excessMillionth
 	return r, err
 }
 
+// modelled is false of a cover whose technical price is its list premium. One that came with its event is a constant.
 func (s *Sketcher) modelled(span *state.Span, cover string, day schemas.Date) bool {
 	version, _ := s.Tariffs.On(span.Product, day)
-	return version.Tariff != nil && version.Modelled(cover)
+	return version.Tariff == nil || version.Modelled(cover)
 }
 
 func (r *Renewal) addCover(cover schemas.Cover, price *schemas.Price, line tariff.Line, modelled bool) {

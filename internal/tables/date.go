@@ -41,6 +41,18 @@ func (n Notation) Year(cell string) (schemas.Date, error) {
 	return 0, fmt.Errorf("%s is not a year such as 2024", Quote(cell))
 }
 
+var monthPattern = regexp.MustCompile(`^(\d{4})[-/]?(\d\d)$|^(\d\d?)[-/.](\d{4})$`)
+
+// Month reads a date, or a month such as 2024-01, 202401 or 01/2024 as its first day.
+func (n Notation) Month(cell string) (schemas.Date, error) {
+	if match := monthPattern.FindStringSubmatch(cell); match != nil {
+		if day, ok := civil(match[1]+match[4], match[2]+match[3], "1"); ok {
+			return day, nil
+		}
+	}
+	return n.Date(cell)
+}
+
 func (n Notation) day(text string) (schemas.Date, error) {
 	if n.Dates == Spreadsheet {
 		if day, _, ok := serialTime(text); ok {
@@ -57,7 +69,7 @@ func (n Notation) day(text string) (schemas.Date, error) {
 	parts, ok := dateParts(text)
 	if !ok {
 		if _, _, serial := serialTime(text); serial && len(text) > yearDigits {
-			return 0, fmt.Errorf("%s is not a date; if it is a spreadsheet's day number, set dates to %s", Quote(text), Spreadsheet)
+			return 0, &AmbiguousError{Cell: text, Setting: datesSetting, DayNumber: true}
 		}
 		return 0, notADate(text)
 	}
@@ -155,7 +167,7 @@ func monthNumber(month string) string {
 	if isDigits(month) {
 		return month
 	}
-	return monthNumbers[foldName(month)]
+	return monthNumbers[FoldName(month)]
 }
 
 var serialPattern = regexp.MustCompile(`^(\d{1,7})(?:[.,](\d{1,20}))?$`)

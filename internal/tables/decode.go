@@ -8,6 +8,7 @@ import (
 	"io"
 	"maps"
 	"slices"
+	"sync/atomic"
 
 	"github.com/klauspost/compress/gzip"
 	"golang.org/x/text/encoding"
@@ -20,10 +21,17 @@ import (
 const (
 	bufferBytes = 64 << 10
 	// magicBytes are enough to recognise every signature.
-	magicBytes = 4
-	gzipMagic  = "\x1f\x8b"
-	utf8Mark   = "\ufeff"
+	magicBytes   = 4
+	gzipMagic    = "\x1f\x8b"
+	zipMagic     = "PK\x03\x04"
+	parquetMagic = "PAR1"
+	utf8Mark     = "\ufeff"
 )
+
+// Past its first freeUnpackedBytes, a file may unpack to maxUnpackRatio times its size. Real ones reach 50, and a bomb 1,000.
+const freeUnpackedBytes, maxUnpackRatio = 64 << 20, 500
+
+var errBomb = fmt.Errorf("the file unpacks to more than the limit of %d times its size", maxUnpackRatio)
 
 // encodings are those that a setting can name. UTF-8 needs no decoder.
 var encodings = map[string]encoding.Encoding{
@@ -40,54 +48,63 @@ var encodings = map[string]encoding.Encoding{
 // Encodings are the values that [Options].Encoding takes.
 func Encodings() []string { return slices.Sorted(maps.Keys(encodings)) }
 
+// ErrOnlyRows is that of a file that has no lines.
+var ErrOnlyRows = errors.New("the file is a workbook, a ZIP archive or Parquet, and not JSON Lines")
+
 // otherFormats are what people pass by mistake, by signature.
 var otherFormats = map[string]string{
-	"PK\x03\x04":       "an XLSX workbook or a ZIP archive",
-	"\xd0\xcf\x11\xe0": "an Excel 97 workbook",
+	"\xd0\xcf\x11\xe0": "an Excel 97 workbook, or one with a password",
 	"\x28\xb5\x2f\xfd": "compressed with zstd",
 	"\xfd7zX":          "compressed with xz",
 	"BZh9":             "compressed with bzip2",
 	"%PDF":             "a PDF document",
 }
 
-// text gives the file from its start, unpacked and as UTF-8. When neither a mark
-// nor encodingName says what the encoding is, known is false and the bytes are
-// as stored.
-func (f *File) text(encodingName string) (text *bufio.Reader, known bool, err error) {
+// content is a file from its start, unpacked.
+type content struct {
+	*bufio.Reader
+	magic   string
+	gzipped bool
+}
+
+// content sees through gzip.
+func (f *File) content() (c content, err error) {
+	stored, err := f.start()
+	if err != nil {
+		return c, err
+	}
+	var magic []byte
+	if c.Reader, magic, err = peek(stored); err == nil && bytes.HasPrefix(magic, []byte(gzipMagic)) {
+		unzipped, fault := gzip.NewReader(c.Reader)
+		if fault != nil {
+			return c, damagedGzip(fault)
+		}
+		c.gzipped = true
+		c.Reader, magic, err = peek(&gzipReader{source: unzipped, packedBytes: &f.doneBytes})
+	}
+	c.magic = string(magic)
+	return c, err
+}
+
+// text is the content as UTF-8. When neither a mark nor encodingName says what
+// the encoding is, known is false and the bytes are as stored.
+func (c content) text(encodingName string) (text *bufio.Reader, known bool, err error) {
 	declared, known := encodings[encodingName]
 	if !known && encodingName != "" {
 		return nil, false, fmt.Errorf("unknown encoding %q", encodingName)
 	}
-	stored, err := f.start()
-	if err != nil {
-		return nil, false, err
+	if c.magic == zipMagic || c.magic == parquetMagic {
+		return nil, false, ErrOnlyRows
+	} else if format, ok := otherFormats[c.magic]; ok {
+		return nil, false, fmt.Errorf("the file is %s; a table may be CSV, XLSX, Parquet or JSON Lines, gzipped or not, and events are JSON Lines", format)
 	}
-	text, magic, err := unpack(stored)
-	if err != nil {
-		return nil, false, err
-	}
-	if format, ok := otherFormats[string(magic)]; ok {
-		return nil, false, fmt.Errorf("the file is %s; save it as text (CSV or JSON Lines), gzipped or not", format)
-	}
-	if marked, ok := markedEncoding(magic); ok {
+	if marked, ok := markedEncoding([]byte(c.magic)); ok {
 		declared, known = marked, true
 	}
-	if declared != nil {
+	if text = c.Reader; declared != nil {
 		text = bufio.NewReaderSize(transform.NewReader(text, declared.NewDecoder()), bufferBytes)
 	}
 	return text, known, nil
-}
-
-// unpack sees through gzip, and shows the first bytes of the content.
-func unpack(stored io.Reader) (content *bufio.Reader, magic []byte, err error) {
-	if content, magic, err = peek(stored); err != nil || !bytes.HasPrefix(magic, []byte(gzipMagic)) {
-		return content, magic, err
-	}
-	unzipped, err := gzip.NewReader(content)
-	if err != nil {
-		return nil, nil, damagedGzip(err)
-	}
-	return peek(gzipReader{unzipped})
 }
 
 func peek(source io.Reader) (*bufio.Reader, []byte, error) {
@@ -118,11 +135,17 @@ func markedEncoding(magic []byte) (encoding.Encoding, bool) {
 	return nil, false
 }
 
-type gzipReader struct{ source io.Reader }
+type gzipReader struct {
+	source        io.Reader
+	packedBytes   *atomic.Int64
+	unpackedBytes int64
+}
 
-func (g gzipReader) Read(p []byte) (int, error) {
+func (g *gzipReader) Read(p []byte) (int, error) {
 	n, err := g.source.Read(p)
-	if err != nil && !errors.Is(err, io.EOF) {
+	if g.unpackedBytes += int64(n); g.unpackedBytes > freeUnpackedBytes+maxUnpackRatio*g.packedBytes.Load() {
+		return 0, errBomb
+	} else if err != nil && !errors.Is(err, io.EOF) {
 		err = damagedGzip(err)
 	}
 	return n, err

@@ -1,12 +1,14 @@
 package tables
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync/atomic"
 
 	"github.com/vigie-pricing/vigie/internal/tables/scratch"
@@ -19,6 +21,10 @@ const StandardInput = "-"
 // reader at a time; a stream only once, unless it is spooled first.
 type File struct {
 	name string
+	// sheet is the one that the path named.
+	sheet string
+	// jsonColumns spares later readers of JSON Lines the search for them.
+	jsonColumns Header
 	// Exactly one of stored and stream is set, until a stream is consumed.
 	stored    *io.SectionReader
 	stream    io.Reader
@@ -26,12 +32,19 @@ type File struct {
 	doneBytes atomic.Int64
 }
 
-// Open opens a path, or [StandardInput].
+// Open opens a path, or [StandardInput]. A sheet of a workbook is named as in book.xlsx#Claims.
 func Open(path string) (*File, error) {
 	if path == StandardInput {
 		return FromStream("standard input", os.Stdin), nil
 	}
 	handle, err := os.Open(path) //nolint:gosec // reading the user's file is the job
+	if workbook, sheet, ok := cutSheet(path); ok && errors.Is(err, os.ErrNotExist) {
+		f, err := Open(workbook)
+		if err == nil {
+			f.name, f.sheet = f.name+"#"+sheet, sheet
+		}
+		return f, err
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -52,9 +65,33 @@ func Open(path string) (*File, error) {
 	return f, nil
 }
 
+// Exists says why a path cannot be opened, if it cannot, without consuming a pipe.
+func Exists(path string) error {
+	_, err := os.Stat(path)
+	if workbook, _, ok := cutSheet(path); ok && err != nil {
+		_, err = os.Stat(workbook)
+	} else if path == StandardInput {
+		return nil
+	}
+	return err
+}
+
+func cutSheet(path string) (workbook, sheet string, ok bool) {
+	at := strings.LastIndexByte(path, '#')
+	if at < 0 || !strings.EqualFold(filepath.Ext(path[:at]), ".xlsx") {
+		return "", "", false
+	}
+	return path[:at], path[at+1:], true
+}
+
 // FromStream is a file that reads from a stream, which it does not close.
 func FromStream(name string, stream io.Reader) *File {
 	return &File{name: name, stream: stream}
+}
+
+// FromBytes is a file in memory.
+func FromBytes(name string, content []byte) *File {
+	return &File{name: name, stored: io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content)))}
 }
 
 // Name is the file's base name, for messages.
@@ -66,7 +103,7 @@ func (f *File) Progress() (doneBytes, totalBytes int64) {
 	if f.stored == nil {
 		return f.doneBytes.Load(), -1
 	}
-	return f.doneBytes.Load(), f.stored.Size()
+	return min(f.doneBytes.Load(), f.stored.Size()), f.stored.Size()
 }
 
 // Spool copies a stream to a temporary file, so that it can be read several
@@ -75,12 +112,16 @@ func (f *File) Spool(ctx context.Context) error {
 	if f.stream == nil {
 		return nil
 	}
+	return f.replace(ctx, f.stream)
+}
+
+// replace makes a temporary copy of a stream the file's content.
+func (f *File) replace(ctx context.Context, stream io.Reader) error {
 	spool, err := scratch.Create()
 	if err != nil {
 		return err
 	}
 	f.closers = append(f.closers, spool)
-	stream := f.stream
 	f.stream = nil
 	// A read from a silent pipe cannot be interrupted, so it is left behind: the
 	// copy then ends at its next write, to a closed file.
@@ -124,6 +165,28 @@ func (f *File) start() (io.Reader, error) {
 	}
 	f.doneBytes.Store(0)
 	return countingReader{source, &f.doneBytes}, nil
+}
+
+// seekable gives a format that is not read from its start. content is the file, unpacked.
+func (f *File) seekable(content io.Reader, asStored bool) (*io.SectionReader, error) {
+	if !asStored {
+		if err := f.replace(context.Background(), content); err != nil {
+			return nil, err
+		}
+	}
+	f.doneBytes.Store(0)
+	return io.NewSectionReader(countingReaderAt{f.stored, &f.doneBytes}, 0, f.stored.Size()), nil
+}
+
+type countingReaderAt struct {
+	source    io.ReaderAt
+	doneBytes *atomic.Int64
+}
+
+func (c countingReaderAt) ReadAt(p []byte, at int64) (int, error) {
+	n, err := c.source.ReadAt(p, at)
+	c.doneBytes.Add(int64(n))
+	return n, err
 }
 
 type countingReader struct {

@@ -89,7 +89,7 @@ func (t *Frame) ReadFile(ctx context.Context, required, optional []string) error
 }
 
 func (t *Frame) fill(ctx context.Context, file *File, required, optional []string) error {
-	reader, err := file.Rows(Options{Columns: slices.Concat(required, optional), Encoding: t.Encoding})
+	reader, err := file.Rows(Options{Columns: slices.Concat(required, optional), Encoding: t.Encoding, Decimal: t.Notation.Decimal})
 	if err != nil {
 		return err
 	}

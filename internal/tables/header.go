@@ -17,8 +17,8 @@ type Header []string
 // several, to match.
 func (h Header) Index(name string) (int, error) {
 	matches := h.matches(func(column string) bool { return column == name })
-	if folded := foldName(name); len(matches) == 0 && folded != "" {
-		matches = h.matches(func(column string) bool { return foldName(column) == folded })
+	if folded := FoldName(name); len(matches) == 0 && folded != "" {
+		matches = h.matches(func(column string) bool { return FoldName(column) == folded })
 	}
 	switch len(matches) {
 	case 0:
@@ -57,19 +57,19 @@ func (h Header) matches(accept func(column string) bool) (places []int) {
 func (h Header) count(names []string) (n int) {
 	columns := make(map[string]bool, len(h))
 	for _, column := range h {
-		columns[foldName(column)] = column != ""
+		columns[FoldName(column)] = column != ""
 	}
 	for _, name := range names {
-		if columns[foldName(name)] {
+		if columns[FoldName(name)] {
 			n++
 		}
 	}
 	return n
 }
 
-// foldName keeps what tells names apart: letters and digits, and the signs of
+// FoldName keeps what tells names apart: letters and digits, and the signs of
 // "Remise %" and "Remise €".
-func foldName(name string) string {
+func FoldName(name string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '%' || unicode.In(r, unicode.Sc, unicode.Sm) {
 			return unicode.ToLower(r)

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"strconv"
 
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -19,6 +20,8 @@ const endOfFileMark = "\x1a"
 type Line struct {
 	// Number counts from 1, blank lines included.
 	Number int
+	// Origin is the line that a [RejectNote] above this one names, or 0.
+	Origin int
 	// Text is valid until the next line is read.
 	Text []byte
 	// Truncated says that Text is only the first [MaxLineBytes] of the line.
@@ -37,19 +40,26 @@ type LineReader struct {
 // Lines reads the file as JSON Lines. JSON has no legacy code page, so bytes that
 // are not UTF-8 are left for its parser to refuse.
 func (f *File) Lines() (*LineReader, error) {
-	text, _, err := f.text("")
+	c, err := f.content()
+	if err != nil {
+		return nil, err
+	}
+	text, _, err := c.text("")
 	if err != nil {
 		return nil, err
 	}
 	return &LineReader{text: text}, nil
 }
 
-// Next is the next line that is not blank, or [io.EOF]. A line that an error cut
-// short is not given.
+// Next is the next line that is not blank or a [RejectNote], or [io.EOF]. A line
+// that an error cut short is not given.
 func (r *LineReader) Next() (Line, error) {
-	for {
+	for origin := 0; ; {
 		line, err := r.read()
-		if err != nil || line.Truncated || len(bytes.TrimSpace(line.Text)) > 0 {
+		if note, isNote := bytes.CutPrefix(line.Text, []byte(RejectNote)); isNote && !line.Truncated {
+			number, _, _ := bytes.Cut(note, []byte(":"))
+			origin, _ = strconv.Atoi(string(number)) // it is only a hint
+		} else if line.Origin = origin; err != nil || line.Truncated || len(bytes.TrimSpace(line.Text)) > 0 {
 			return line, err
 		}
 	}

@@ -47,9 +47,14 @@ type AmbiguousError struct {
 	Setting string
 	// Choices are the setting's values, and Readings what each makes of the cell.
 	Choices, Readings [2]string
+	// DayNumber is a cell that is either a spreadsheet's date or no date at all. Unsettled, it spoils only its row.
+	DayNumber bool
 }
 
 func (e *AmbiguousError) Error() string {
+	if e.DayNumber {
+		return fmt.Sprintf("%s is not a date; if it is a spreadsheet's day number, set dates to %s", Quote(e.Cell), Spreadsheet)
+	}
 	return fmt.Sprintf("%s is ambiguous: set %s to %s to read %s, or to %s to read %s",
 		Quote(e.Cell), e.Setting, e.Choices[0], e.Readings[0], e.Choices[1], e.Readings[1])
 }

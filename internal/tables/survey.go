@@ -1,11 +1,18 @@
 package tables
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/vigie-pricing/vigie/schemas"
+)
 
 // Survey lets the cells of one column settle its notation: 25/04/2024 shows how
 // to read 03/04/2024, and 12,5 how to read 1,234. The zero value is ready.
 type Survey struct {
 	point, comma, dayFirst, monthFirst witness
+	// written is a date that is no day number. recent is a day number that can only be a spreadsheet's:
+	// it is of 1990 to 2099 there, and would be after 2049 in SAS or Unix.
+	written, recent witness
 }
 
 // witness is the first cell that fits one choice and not the other.
@@ -30,6 +37,11 @@ func (s *Survey) AddDate(cell string, line int) {
 	_, monthErr := Notation{Dates: MonthFirst}.Date(cell)
 	s.dayFirst.note(dayErr == nil && monthErr != nil, cell, line)
 	s.monthFirst.note(monthErr == nil && dayErr != nil, cell, line)
+	s.written.note(dayErr == nil || monthErr == nil, cell, line)
+	if s.written.cell == "" && s.recent.cell == "" {
+		day, _, isNumber := serialTime(cell)
+		s.recent.note(isNumber && schemas.NewDate(1990, 1, 1) <= day && day < schemas.NewDate(2100, 1, 1), cell, line)
+	}
 }
 
 func (w *witness) note(telling bool, cell string, line int) {
@@ -41,6 +53,15 @@ func (w *witness) note(telling bool, cell string, line int) {
 // Settle adds to a notation the setting that an ambiguous cell lacks, and says on
 // what grounds. It reports false if no cell tells, or if two disagree.
 func (s *Survey) Settle(n Notation, doubt *AmbiguousError) (settled Notation, grounds string, ok bool) {
+	if doubt.DayNumber {
+		if s.written.cell != "" || s.recent.cell == "" {
+			return n, "", false
+		}
+		n.Dates = Spreadsheet
+		day, _ := n.Date(s.recent.cell) // it was read before
+		return n, fmt.Sprintf("the dates are read as a spreadsheet's day numbers, so that %s on line %d is %s; set dates to %s to confirm this",
+			Quote(s.recent.cell), s.recent.line, day, Spreadsheet), true
+	}
 	witnesses := [2]witness{s.point, s.comma}
 	if doubt.Setting == datesSetting {
 		if n.Dates == Spreadsheet {

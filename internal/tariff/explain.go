@@ -128,6 +128,9 @@ func AppendHeld(dst []schemas.Cover, interval *schemas.Interval) []schemas.Cover
 		if n := schemas.Cents(interval.Declared); n > 1 {
 			held.Premium, held.ListPremium = (p.Premium+n/2)/n, (p.ListPremium+n/2)/n
 		}
+		if n := schemas.Cents(interval.Units()); interval.Tariff == 0 && n > 0 {
+			held.TechnicalPrice, held.ExpectedLoss = p.TechnicalPrice/n, p.ExpectedLoss/n
+		}
 		dst = append(dst, held)
 	}
 	return dst

@@ -1,7 +1,6 @@
 package tariff
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -125,7 +124,7 @@ func (p *parser) readPostcodes(f yamlfile.Fields) (fleet.Postcodes, error) {
 	for i, key := range names {
 		names[i] = cmp.Or(f.Optional(key).Text(), key)
 	}
-	reader, err := tables.FromStream("", bytes.NewReader(content)).Rows(tables.Options{Columns: names})
+	reader, err := tables.FromBytes("", content).Rows(tables.Options{Columns: names})
 	for i := 0; err == nil && i < len(names); i++ {
 		if columns[i], err = reader.Header().Index(names[i]); err != nil {
 			err = fmt.Errorf("%w; the columns are %s", err, reader.Header())

@@ -25,6 +25,9 @@ type loss struct {
 	share float64
 }
 
+// givenPrice stands for a cover whose event brings its technical price, while there is no tariff.
+var givenPrice cover
+
 func (l *loss) modelled() bool { return l.refusal == "" && l.cover.components != nil }
 
 const (
@@ -80,7 +83,9 @@ func (r *Rater) expect(covers []schemas.Cover) {
 		l := &r.losses[i]
 		// A variable that could not be computed is merely absent from a published
 		// interval, and must not be priced as missing.
-		if r.expectCover(l, covers[i].Name); l.refusal == "" && i < len(r.published) {
+		if r.tariff == nil && covers[i].TechnicalPrice > 0 {
+			l.cover, l.refusal = &givenPrice, ""
+		} else if r.expectCover(l, covers[i].Name); l.refusal == "" && i < len(r.published) {
 			l.refusal = r.published[i]
 		}
 		if l.modelled() {
@@ -143,6 +148,10 @@ func (r *Rater) costs(l *loss) (handling, fixedCosts float64) {
 func (r *Rater) fill(a *schemas.Amounts, held *schemas.Cover, l *loss) bool {
 	rates, premium := &r.loadings, float64(held.Premium)
 	expectedLoss, handling, fixedCosts := l.cents, 0.0, 0.0
+	if l.cover == &givenPrice {
+		a.TechnicalPrice, a.ExpectedLoss, a.UnmodelledPremium = held.TechnicalPrice, held.ExpectedLoss, held.Premium
+		return true
+	}
 	if l.modelled() {
 		handling, fixedCosts = r.costs(l)
 		cost := expectedLoss + handling + fixedCosts

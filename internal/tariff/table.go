@@ -1,12 +1,12 @@
 package tariff
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/vigie-pricing/vigie/internal/tables"
 	"github.com/vigie-pricing/vigie/internal/yamlfile"
@@ -17,7 +17,7 @@ type tableRow struct {
 	key, value string
 }
 
-// readTable fills a lookup's values from two columns of a CSV file.
+// readTable fills a lookup's values from two columns of a table.
 func (p *parser) readTable(in *input, f yamlfile.Fields) error {
 	node, wanted := f.Optional("table"), [2]string{f.Optional("key").Text(), f.Optional("value").Text()}
 	content, err := p.tableContent(node.Text())
@@ -25,7 +25,7 @@ func (p *parser) readTable(in *input, f yamlfile.Fields) error {
 		return err
 	}
 	named := slices.DeleteFunc(slices.Clone(wanted[:]), func(name string) bool { return name == "" })
-	reader, err := tables.FromStream(node.Text(), bytes.NewReader(content)).Rows(tables.Options{Columns: named})
+	reader, err := tables.FromBytes(node.Text(), content).Rows(tables.Options{Columns: named})
 	if err != nil {
 		return err
 	}
@@ -40,8 +40,9 @@ func (p *parser) readTable(in *input, f yamlfile.Fields) error {
 	if title := reader.Header()[columns[1]]; slices.ContainsFunc(rows, func(row tableRow) bool { return row.value == title }) && len(named) == 0 {
 		return fmt.Errorf("needs a header, but its first line has the value %q; add one, or name the columns with key and value", title)
 	}
-	if len(reader.Warnings()) > 0 {
-		node.Warn("%s is not UTF-8, so it is read as Windows-1252", node.Text())
+	for _, warning := range reader.Warnings() {
+		warning, _, _ = strings.Cut(warning, "; set encoding") // a tariff has no such setting
+		node.Warn("%s: %s", node.Text(), warning)
 	}
 	if err := readNumbers(in, rows); err != nil {
 		return err
@@ -59,10 +60,10 @@ func (p *parser) tableContent(name string) ([]byte, error) {
 		return nil, err
 	}
 	// The limit on a publication's size must bound what it takes in memory.
-	if bytes.HasPrefix(content, []byte("\x1f\x8b")) {
-		return nil, errors.New("it is compressed; a lookup table is plain CSV")
-	}
-	if text, fault := yamlfile.Decode(content); fault == nil {
+	const maxTableBytes = 16 << 20
+	if content, err = tables.Plain(content, tables.Options{}, maxTableBytes); err != nil {
+		return nil, err
+	} else if text, fault := yamlfile.Decode(content); fault == nil && utf8.Valid(content) {
 		content = text
 	}
 	if p.tariff.Source.Tables == nil {

@@ -186,7 +186,8 @@ func (b *Batch) conflicts(in *inserter) {
 
 func (b *Batch) rejects(in *inserter) {
 	for _, r := range b.Rejects {
-		in.row(r.Source, r.Position, string(r.Record), r.Truncated, r.Field, r.Reason, r.RejectedAt.Time(), r.Offset)
+		in.row(r.Source, r.Position, string(r.Record), r.Truncated, r.Field, r.Reason, r.RejectedAt.Time(), r.Offset,
+			r.Form, r.Header, r.Separator, string(r.Key), int64(r.Timestamp), r.Settled)
 	}
 }
 

@@ -16,6 +16,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/goccy/go-yaml/ast"
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
@@ -49,7 +50,8 @@ func (f Faults) Error() string {
 }
 
 const (
-	maxFaults = 50
+	maxFileBytes = 16 << 20
+	maxFaults    = 50
 	// maxVisits stops aliases of aliases from blowing up a small file.
 	maxVisits = 5_000_000
 )
@@ -61,7 +63,7 @@ type Document struct {
 	visits           int
 }
 
-// Parse reads a file of one document, in UTF-8 or in UTF-16 with a mark. After
+// Parse reads a file of one document, in UTF-8, Windows-1252, or UTF-16 with a mark. After
 // a syntax error the root is absent and Err says why.
 func Parse(source []byte) (*Document, Node) {
 	d := &Document{aliases: map[*ast.AliasNode]ast.Node{}}
@@ -104,7 +106,16 @@ func (f anchorFinder) Visit(node ast.Node) ast.Visitor {
 
 // Decode gives a file as UTF-8 with Unix line ends and no byte-order mark.
 func Decode(source []byte) ([]byte, *Fault) {
-	text, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), source)
+	if len(source) > maxFileBytes {
+		return nil, &Fault{Line: 1, Column: 1, Reason: fmt.Sprintf("the file is larger than the limit of %d MiB", maxFileBytes>>20)}
+	}
+	var unmarked transform.Transformer = transform.Nop
+	// Beside sound UTF-8 accents, a bad byte is damage and not a code page.
+	if !utf8.Valid(source) && !bytes.ContainsFunc(bytes.ToValidUTF8(source, nil), func(r rune) bool { return r >= utf8.RuneSelf }) {
+		unmarked = charmap.Windows1252.NewDecoder()
+	}
+	text, _, err := transform.Bytes(unicode.BOMOverride(unmarked), source)
+	text = bytes.TrimSuffix(text, []byte("\x1a")) // the end of a DOS file
 	if err != nil {
 		return nil, &Fault{Line: 1, Column: 1, Reason: err.Error()}
 	}

@@ -32,7 +32,7 @@ func (s *eventSink) Event(e *schemas.Event, line int) error {
 	return nil
 }
 
-func (*eventSink) Reject(r schemas.Reject) error {
+func (*eventSink) Reject(r schemas.Reject, _ int) error {
 	return fmt.Errorf("%s: %s: %s", r.Position, r.Field, r.Reason)
 }
 

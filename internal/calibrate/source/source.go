@@ -6,11 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/vigie-pricing/vigie/internal/calibrate"
 	"github.com/vigie-pricing/vigie/internal/fleet"
+	"github.com/vigie-pricing/vigie/internal/tables"
 	"github.com/vigie-pricing/vigie/internal/tariff"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -25,7 +26,7 @@ type Files struct {
 
 // find also takes the file gzipped.
 func (f *Files) find(name string) (string, error) {
-	if filepath.IsAbs(name) {
+	if name = strings.ReplaceAll(name, `\`, "/"); filepath.IsAbs(name) {
 		return name, nil
 	}
 	dirs := []string{f.StudyDir}
@@ -35,7 +36,7 @@ func (f *Files) find(name string) (string, error) {
 	for _, dir := range dirs {
 		for _, suffix := range []string{"", ".gz"} {
 			path := filepath.Join(dir, name+suffix)
-			if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) {
+			if err := tables.Exists(path); !errors.Is(err, fs.ErrNotExist) {
 				return path, nil
 			}
 		}

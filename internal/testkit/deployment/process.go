@@ -117,7 +117,7 @@ func Run(t testing.TB, environment []string, program string, arguments ...string
 	t.Helper()
 	var stdout, stderr bytes.Buffer
 	command := exec.CommandContext(t.Context(), filepath.Join(binDir, program), arguments...)
-	command.Stdout, command.Stderr, command.Env = &stdout, &stderr, append(os.Environ(), environment...)
+	command.Stdout, command.Stderr, command.Env = &stdout, &stderr, append(append(os.Environ(), "VIGIE_REJECTS_DIR="+t.TempDir()), environment...)
 	if err := command.Run(); err != nil && !errors.As(err, new(*exec.ExitError)) {
 		t.Fatal(err)
 	}
