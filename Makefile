@@ -4,7 +4,7 @@ export CGO_ENABLED ?= 0
 BINDIR ?= $(shell scripts/bindir)
 TEST_FLAGS ?=
 
-.PHONY: build install demo test test-kafka bench study-alerts study-credibility study-lapses lint clean
+.PHONY: build install demo test test-kafka fuzz bench study-alerts study-credibility study-lapses lint clean
 
 build: ## The four programs, in bin/
 	go build -o bin/ ./cmd/...
@@ -18,7 +18,7 @@ demo: build ## Everything, on a simulated book
 	bin/vigie demo $(DEMO_FLAGS)
 
 # The tests of these are sequential, so the race detector would only make them ten times slower.
-SEQUENTIAL := /(schemas|state|bench.*|cmd/.*|examples/.*|internal/(annuity|book|cli.*|credibility|cube|development|drift|fleet|identity|layerprice|link|mapping|measure|offline|records|sheet|simulate|steering|tail|tariff|testkit/.*|top|treaty|vehicles|web|wire|yamlfile))$$
+SEQUENTIAL := /(schemas|state|bench.*|cmd/.*|examples/.*|internal/(annuity|book|cli.*|credibility|cube|development|drift|fleet|identity|layerprice|link|mapping|measure|offline|records|sheet|simulate|starter|steering|tail|tariff|testkit/.*|top|treaty|vehicles|web|wire|yamlfile))$$
 
 test: ## Every test that needs no Java. RACE=1 adds the race detector, which needs a C compiler
 ifdef RACE
@@ -28,13 +28,17 @@ else
 	go test -timeout 20m $(TEST_FLAGS) ./...
 endif
 
-test-kafka: ## The end-to-end tests on Apache Kafka. Needs Java 17, Maven and kcat
-	scripts/kafka run go test -count 1 -timeout 15m $(TEST_FLAGS) ./internal/e2e
+test-kafka: ## The end-to-end tests on Apache Kafka. Needs Java 17, Maven, kcat and Python
+	VIGIE_TEST_PYTHON=$$(scripts/python) scripts/kafka run go test -count 1 -timeout 15m $(TEST_FLAGS) ./internal/e2e
+
+fuzz: ## Every fuzz target, for FUZZ_TIME each
+	scripts/fuzz
 
 bench: build ## The pricer beside a bare Kafka loop, quotes, fleets, the monitor, the dashboard and the studies. See docs/performance.md
 	go run ./bench pricer
 	go run ./bench quotes
 	go run ./bench fleets
+	go run ./bench load
 	go run ./bench reinsurance
 	go run ./bench monitor --dir bin/large-book
 	go run ./bench dashboard --dir bin/large-book

@@ -12,6 +12,7 @@ type commands struct {
 	Pricer      pricerBench      `cmd:"" help:"Events a second and peak memory of the pricer, beside a bare consume-and-produce loop."`
 	Quotes      quoteBench       `cmd:"" help:"Latency of quotes over HTTP, beside that of /healthz."`
 	Fleets      fleetBench       `cmd:"" help:"The cost of an event on a large fleet, beside that on small ones."`
+	Load        loadBench        `cmd:"" help:"Time and peak memory of vigie load, on one and on ten million rows."`
 	Monitor     monitorBench     `cmd:"" help:"One day of the detectors, and estimating credibility, on a large book."`
 	Dashboard   dashboardBench   `cmd:"" help:"The time to serve each page of the dashboard, on a large book."`
 	Studies     studyBench       `cmd:"" help:"A tariff impact and the other studies, on a large book."`

@@ -152,6 +152,10 @@ func (r *rig) startPricer(ctx context.Context) (pricer *child, url string, err e
 	if err != nil {
 		return nil, "", err
 	}
+	return r.startService(ctx, "pricer", "--data", state, "--cpu-profile", r.Profile)
+}
+
+func (r *rig) startService(ctx context.Context, name string, flags ...string) (service *child, url string, err error) {
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", "127.0.0.1:0")
 	if err != nil {
 		return nil, "", err
@@ -160,9 +164,9 @@ func (r *rig) startPricer(ctx context.Context) (pricer *child, url string, err e
 	if err := listener.Close(); err != nil {
 		return nil, "", err
 	}
-	pricer, err = r.start(exec.CommandContext(ctx, filepath.Join(r.Bin, "pricer"), "--brokers", strings.Join(r.config.Brokers, ","),
-		"--topic-prefix", r.config.TopicPrefix, "--data", state, "--listen", address, "--log-level", "warn", "--cpu-profile", r.Profile))
-	return pricer, "http://" + address, err
+	service, err = r.start(exec.CommandContext(ctx, filepath.Join(r.Bin, name), append(flags, "--brokers", strings.Join(r.config.Brokers, ","),
+		"--topic-prefix", r.config.TopicPrefix, "--listen", address, "--log-level", "warn")...))
+	return service, "http://" + address, err
 }
 
 // isReady is true of a pricer once it has applied all that its partitions held when it started.

@@ -87,7 +87,7 @@ var badRecords = []badRecord{
 	{issue(`"covers": {"glass": 90}`), "covers.glass", `must be an object such as {"premium": 90}, not a number`},
 	{issue(`"covers": {"": null}`), "covers", "a cover needs a name"},
 	{issue(`"covers": {"glass": {"list_premium": 90}}`), "covers.glass.premium", "is required"},
-	{issue(`"covers": {"glass": {"premium": 90, "tax": 9}}`), "covers.glass.tax", "is unknown: a cover has premium and list_premium"},
+	{issue(`"covers": {"glass": {"premium": 90, "tax": 9}}`), "covers.glass.tax", "is unknown: a cover has premium, list_premium, technical_price and expected_loss"},
 	{issue(`"covers": {"glass": {"premium": -1}}`), "covers.glass.premium", "must be between 0 and ten billion euros"},
 	{issue(`"covers": {"glass": {"premium": 1, "list_premium": "-1"}}`), "covers.glass.list_premium", "must be between 0 and ten billion euros"},
 	{issue(`"covers": ` + entries(2001, "null")), "covers", "has 2001 entries; the limit is 2000"},

@@ -42,9 +42,8 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func load(t *testing.T, mappingFile, dataFile string) *book {
+func dataPath(t *testing.T, dataFile string) string {
 	t.Helper()
-	m := must(mapping.Parse(must(os.ReadFile(mappingFile))))
 	path := filepath.Join(dataFolder, dataFile)
 	if _, err := os.Stat(path); err != nil {
 		if os.Getenv("CI") != "" {
@@ -52,8 +51,13 @@ func load(t *testing.T, mappingFile, dataFile string) *book {
 		}
 		t.Skip(err)
 	}
-	b := &book{t: t}
-	if err := m.Read(t.Context(), path, b); err != nil {
+	return path
+}
+
+func load(t *testing.T, mappingFile, dataFile string) *book {
+	t.Helper()
+	m, b := must(mapping.Parse(must(os.ReadFile(mappingFile)))), &book{t: t}
+	if err := m.Read(t.Context(), dataPath(t, dataFile), b); err != nil {
 		t.Fatal(err)
 	}
 	return b

@@ -62,14 +62,14 @@ func TestCredibilityOfFiles(t *testing.T) {
 
 func TestCredibilityNamesTheBadLine(t *testing.T) {
 	for rows, want := range map[string]string{
-		"":                           "no weights",
-		"A,1,0\n":                    "no policy has a weight",
-		"A,1,-5\n":                   "line 2: the weight -5 is negative",
-		"A,1,5\nA,1,6\n":             "on line 2 already",
-		"A,1,5\nA,2,NaN\n":           "line 3: the weight is missing",
-		"A,1,many\n":                 "line 2: weight",
-		"A,1,5\nA,2,6\nTotal,3,11\n": "line 4 is the total",
-		",1,5\n":                     "line 2: the policy",
+		"":                         "no weights",
+		"A,1,0\n":                  "no policy has a weight",
+		"A,1,-5\n":                 "line 2: the weight -5 is negative",
+		"A,1,5\nA,1,6\n":           "on line 2 already",
+		"A,1,5\nA,2,NaN\n":         "line 3: the weight is missing",
+		"A,1,many\n":               "line 2: weight",
+		"A,1,5\nA,2,6\nAll,3,11\n": "line 4 is the total",
+		",1,5\n":                   "line 2: the policy",
 	} {
 		c := Credibility{Weights: tableOf(t, "policy,period,weight\n"+rows), Claims: tableOf(t, "policy,period,amount\n")}
 		if _, err := printedBy(t, &c); err == nil || !strings.Contains(err.Error(), want) {

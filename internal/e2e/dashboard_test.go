@@ -261,7 +261,7 @@ func seeHostileText(t *testing.T, d *deployment.Deployment, tab *browser.Tab) {
 	tab.Resize(360, 800)
 	policy := "/policy?id=" + url.QueryEscape(hostileID)
 	for _, path := range []string{
-		"/?lang=fr", "/explorer?by=zone&by2=cover", "/explorer/distribution", "/explorer/niches?min_units=1", "/explorer/clients", "/alerts?status=all", "/policies",
+		"/?lang=fr", "/explorer?by=zone&by2=cover", "/explorer/distribution", "/explorer/niches?min_units=1", "/explorer/clients", "/alerts?status=all", "/policies", "/claims/reinsurance",
 		policy, policy + "&tab=timeline", policy + "&tab=claims", policy + "&tab=statement", policy + "&tab=reprice", "/policy?id=fleet&tab=reprice",
 		"/claims", "/claims/large", "/claims/threshold", "/data", "/data/parameters",
 		"/steering?by=zone", "/steering/tariff", "/steering/rates?changes=5%25&by=zone", "/steering/surveillance", "/steering/discounts?by=zone", "/steering/scenarios",

@@ -49,7 +49,7 @@ func TestBadLinesAreKeptAndStopNothing(t *testing.T) {
 	for range 2 {
 		contains(t, d.Vigie(1, "load", file).Stderr, "events.jsonl, line 4: covers.legal.premium")
 	}
-	if listed := d.Vigie(0, "rejects", "--source", "events.jsonl").Stdout; strings.Count(listed, "events.jsonl, line 4") != 1 {
+	if listed := d.Vigie(0, "rejects", "--list", "--source", "events.jsonl").Stdout; strings.Count(listed, "events.jsonl, line 4") != 1 {
 		t.Errorf("a file loaded twice has these rejects:\n%s", listed)
 	}
 }

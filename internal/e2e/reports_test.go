@@ -89,7 +89,7 @@ func TestAnswersMatchTheOpenAPIDocument(t *testing.T) {
 	if err := compiler.AddResource("openapi.json", document); err != nil {
 		t.Fatal(err)
 	}
-	checked := map[string]bool{"/v1/monitors/{name}": true, "/v1/credibility/products/{product}": true, "/v1/scenarios/{name}": true, "/v1/treaties/{name}": true} // these answer as their lists do
+	checked := map[string]bool{"/v1/monitors/{name}": true, "/v1/credibility/products/{product}": true, "/v1/scenarios/{name}": true, "/v1/treaties/{name}": true, "/v1/mappings/{topic}": true} // these answer as their lists do
 	estimate := fmt.Sprint("/v1/credibility/estimates/", decode[struct{ Number int }](t, d.OK("/v1/credibility/estimates", []byte(`{"product":"van"}`))).Number)
 	alert := "/v1/alerts/" + awaitAlert(t, d, "source_silent").ID
 	// Publishing a tariff again gives another number for the same one.
@@ -126,7 +126,8 @@ func TestAnswersMatchTheOpenAPIDocument(t *testing.T) {
 		{"/v1/impacts/rates", "", `{"on":"2024-06-01","changes":[{"rate":0.1}]}`}, {"/v1/impacts/pruning", "", `{"on":"2024-06-01","ap_tp_at_most":2}`},
 		{"/v1/lapse-model", "", `{"from":"2023-01-01","to":"2023-02-01"}`},
 		{"/v1/scenarios/renewal", "", `{"from":"2024-01-01","to":"2027-01-01","min_retention":0.5,"lapse":{"from":"2023-01-01"},"events":true,"name":"n"}`}, {"/v1/scenarios", "", ""},
-		{"/v1/events", "", "{}"},
+		{"/v1/events", "", "{}"}, {"/v1/rejects/replay", "/v1/rejects/replay?source=f", fmt.Sprintf(claimsOfTopic, "t", "none", "")},
+		{"/v1/mappings", "", fmt.Sprintf(claimsOfTopic, d.TopicPrefix+"claims", "none", "")}, {"/v1/mappings", "", ""},
 		{"/v1/rejects", "", `[{"source":"f","record":"x"}]`},
 		{"/v1/tariffs", "", "{product: x, valid_from: 2024-01-01, covers: {a: {loss_ratio: 1}}}"},
 		{"/v1/quotes", "", string(quoteOf("2025-01-01", `"kind":"contract","policy_id":"P1","type":"renew","covers":{"glass":null}`))},

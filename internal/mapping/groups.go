@@ -106,7 +106,7 @@ func (g *groups) sendPolicy(rows []*groupedRow) (err error) {
 	if fault == nil {
 		events, fault = first.mapping.combine(drafts, schemas.DateOf(g.latest.Time()), func(row, by *draft) {
 			if first.summary.Replaced++; !first.mapping.expectsRepeats {
-				first.sink.Warn(fmt.Sprintf("%s and %s say the same thing of policy %s; the second stands", row.place, by.place, tables.Quote(row.PolicyID)))
+				first.sink.Warn(fmt.Sprintf("%s and %s are the same period or event of policy %s; the second stands", row.place, by.place, tables.Quote(row.PolicyID)))
 			}
 		})
 	}

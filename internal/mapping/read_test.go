@@ -183,6 +183,7 @@ func TestRejects(t *testing.T) {
 			t.Fatalf("%s: %+v", c.row, got)
 		}
 		want := schemas.Reject{Source: "t.csv", Position: "line 2", Field: c.field, Reason: c.reason, Record: []byte(c.row), RejectedAt: got.rejects[0].RejectedAt}
+		want.Form, want.Header, want.Separator = schemas.RejectedRow, strings.TrimSpace(simpleHeader), ","
 		if !reflect.DeepEqual(got.rejects[0], want) {
 			t.Errorf("\n got %+v\nwant %+v", got.rejects[0], want)
 		}

@@ -53,6 +53,7 @@ func protobufDecoder(ctx context.Context, text string, imports []source) (func([
 		descriptor := new(descriptorpb.FileDescriptorProto)
 		if compiled, err := base64.StdEncoding.DecodeString(sources[at].text); err == nil && proto.Unmarshal(compiled, descriptor) == nil {
 			descriptor.Name = &path
+			nameForJSON(descriptor.MessageType)
 			return protocompile.SearchResult{Proto: descriptor}, nil
 		}
 		return protocompile.SearchResult{Source: strings.NewReader(sources[at].text)}, nil
@@ -80,6 +81,16 @@ func protobufDecoder(ctx context.Context, text string, imports []source) (func([
 		}
 		return toJSON(messageValue(message), hints{})
 	}, nil
+}
+
+// nameForJSON fills in what the compiler insists on, and generated code leaves out. The names are not used.
+func nameForJSON(messages []*descriptorpb.DescriptorProto) {
+	for _, message := range messages {
+		for _, field := range message.Field {
+			field.JsonName = cmp.Or(field.JsonName, field.Name)
+		}
+		nameForJSON(message.NestedType)
+	}
 }
 
 // messageValue has every field. One that is unset is null, except a number, which Protobuf cannot tell from zero.

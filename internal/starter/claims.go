@@ -43,7 +43,7 @@ func (d *Draft) claims(o Options, covers []string) {
 		d.About, key = "claims, one row for each picture of one", append(key, as(valued, "date"))
 		d.field("valued", valued)
 	} else if moved := cmp.Or(d.takeDate("moved"), valued); types != nil || moved != nil && d.find("status", anyCells) == nil {
-		d.About, d.shape, key = "claims, one row for each payment or change of reserve", "movements", []string{"{row: line}"}
+		d.About, d.shape, key = "claims, one row for each payment or change of reserve", "movements", append(slices.Clone(id), "{row: line}")
 		d.required("valued", "the day of the movement", moved)
 		if number := d.take("event", anyCells); number != nil {
 			key = append(slices.Clone(id), number.String())

@@ -3,7 +3,6 @@ package starter
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -47,6 +46,7 @@ func isMonth(c *column) bool {
 }
 
 func (d *Draft) contracts(o Options) {
+	d.rowKey = []*column{d.find("policy", anyCells), d.find("start", isDate), d.find("snapshot", isMonth), d.find("year", isYear), d.find("event", anyCells)}
 	d.required("policy_id", "the policy's number", d.take("policy", anyCells))
 	types, month := d.take("type", means(contractTypes)), d.take("snapshot", isMonth)
 	switch {
@@ -130,11 +130,14 @@ func (d *Draft) premiums() {
 		}
 		d.hasPrices = d.hasPrices || a.kind == "technical_price"
 	}
+	for _, c := range d.profile.columns {
+		c.taken = c.taken || notAnnual.MatchString(c.folded) && amountKinds[len(amountKinds)-1].pattern.MatchString(c.folded)
+	}
 	d.line("\n# Annual premiums, net of tax. Zero or empty means that the cover is not held; several columns are added up.")
 	if len(d.covers) == 0 {
 		d.line("covers:")
 		d.required(wholePolicy, "the annual premium", nil)
-	} else if names := d.find("cover", isCode); whole && names != nil && d.repeatsPolicies() {
+	} else if names := d.find("cover", isCode); whole && names != nil && d.listsCovers(names) {
 		names.taken, d.About, d.covers = true, d.About+" and each cover", nil
 		d.line("cover_rows:")
 		d.translated("cover", names, "", coverName)
@@ -154,19 +157,23 @@ func (d *Draft) premiums() {
 	}
 }
 
-// repeatsPolicies tells covers down rows from a column that names the policy's formula: a policy then has several rows with the same dates.
-func (d *Draft) repeatsPolicies() bool {
-	seen := map[string]bool{}
+// listsCovers tells covers down rows from a column that names the policy's formula: a policy then has several on one date.
+func (d *Draft) listsCovers(covers *column) bool {
+	first, several := map[string]string{}, 0
 	for row := range d.profile.rows {
 		key := ""
-		for _, c := range d.profile.columns {
-			if slices.Contains(d.dates, c) || c.isYear && c.taken || slices.ContainsFunc(headers["policy"], func(p *regexp.Regexp) bool { return p.MatchString(c.folded) }) {
+		for _, c := range d.rowKey {
+			if c != nil {
 				key += c.cells.Text(row) + "\x00"
 			}
 		}
-		seen[key] = true
+		if cover, met := first[key]; !met {
+			first[key] = covers.cells.Text(row)
+		} else if cover != covers.cells.Text(row) {
+			several++
+		}
 	}
-	return 10*len(seen) < 9*d.profile.rows
+	return 100*several > len(first)
 }
 
 func amountPairs(columns map[string][]string) (pairs []string) {

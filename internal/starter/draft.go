@@ -30,6 +30,8 @@ type Draft struct {
 	body    strings.Builder
 	// dates and numbers are the columns that are read as such.
 	dates, numbers []*column
+	// rowKey are the columns that tell a contract's rows apart, but for their cover. Some may be nil.
+	rowKey []*column
 	// covers are those that a table of contracts has, and hasPrices whether they come with a technical price.
 	covers    []string
 	hasPrices bool

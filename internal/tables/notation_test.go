@@ -58,7 +58,7 @@ func TestDate(t *testing.T) {
 		"25 Apr 2024": day, "April 25, 2024": day, "25-avr.-2024": day, "25APR2024:10:00:00": day, "2024-04-25T23:30:00-05:00": day,
 		"25/04/2024 00:00": day, "1 août 2024": "2024-08-01", "04/04/2024": "2024-04-04", "9999-12-31": "9999-12-31",
 		"03/04/2024": ambiguous, "03042024": ambiguous, "03/04/2024 10:00": ambiguous,
-		"2023-02-29": refused, "2024-04-00": refused, "25/04/24": refused, "45407": refused, "2024": refused, "2024-04": refused,
+		"2023-02-29": refused, "2024-04-00": refused, "25/04/24": refused, "45407": ambiguous, "2024": refused, "2024-04": refused,
 		"2024-04-25 25:00": refused, "2024-04-25x": refused, "": refused,
 	})
 	checkCells(t, Notation{Dates: DayFirst}.Date, map[string]string{"03/04/2024": "2024-04-03", "2024-03-04": "2024-03-04", "04/25/2024": refused})

@@ -36,7 +36,9 @@ func inUTF16(text string, bigEndian bool) string {
 
 // transcript shows a table as "header / line:cells / line!fault".
 func transcript(content string, options Options) (string, error) {
-	rows, err := FromStream("t", iotest.HalfReader(strings.NewReader(content))).Rows(options)
+	file := FromStream("t", iotest.HalfReader(strings.NewReader(content)))
+	defer file.Close()
+	rows, err := file.Rows(options)
 	if err != nil {
 		return "", err
 	}
@@ -106,6 +108,14 @@ func TestRows(t *testing.T) {
 		{name: "text after a quote", content: "a,b\n\"1\"x,2\n3,4\n", want: "a+b / 2!text follows a closin / 3:3+4"},
 		{name: "huge row", content: "a,b\n1," + strings.Repeat("x", 2*MaxLineBytes) + "\n3,4", want: "a+b / 2!the row is longer tha / 3:3+4"},
 		{name: "damaged UTF-8", content: "a,b\né\xff,1\né,2\n\xe9,3\n", want: "a+b / 2!the row is not valid  / 3:é+2 / 4!the row is not valid "},
+		{name: "totals", content: "a,b,c\nx,1,2\nSous-total A,,2\ny,3,4\nTOTAL :,4,\"1 006,5\"\n,,\n", want: "a+b+c / 2:x+1+2 / 4:y+3+4 / 2 rows of totals are skipped, the first on line 3"},
+		{name: "a client called Total", content: "a,b\nx,1\nTotal,2\ny,3\nTotal,Paris\n", want: "a+b / 2:x+1 / 3:Total+2 / 4:y+3 / 5:Total+Paris"},
+		{
+			name: "JSON Lines", content: `{"a":"007","n":1.234,"v":{"k":[true,1e3]}}` + "\n\n{\"a\":1,\"a\":2}\n{\"late\":null,\"n\":-0.50}\n{",
+			want: `a+n+v.k.0+v.k.1+late / 1:007+1.2340+true+1000+ / 3!"a" appears twice / 4:+-0.5+++ / 5!not valid JSON: unexp`,
+		},
+		{name: "deep JSON", content: `{"a":1}` + "\n" + strings.Repeat(`{"a":`, 40) + "1" + strings.Repeat("}", 40), want: "a / 1:1 / 2!the record is nested "},
+		{name: "rejected rows", content: "vigie_line;vigie_reason;a;b\n7;\"x; \"\"y\"\"\";1;2\n", want: "a+b / 2:1+2"},
 		{name: "declared code page", content: "a,b\n\x82,1\n", options: Options{Encoding: "cp850"}, want: "a+b / 2:é+1"},
 		{
 			name: "Windows-1252", content: "a,b\n\xe9,\x80\n",
@@ -119,7 +129,7 @@ func TestRows(t *testing.T) {
 }
 
 func TestUnreadableFiles(t *testing.T) {
-	for content, want := range map[string]string{"": "empty", "\ufeff\n \n": "empty", "PK\x03\x04zz": "XLSX", "PAR1\x15\x00": "not text"} {
+	for content, want := range map[string]string{"": "empty", "\ufeff\n \n": "empty", "PK\x03\x04zz": "workbook is cut short", "PAR1\x15\x00": "Parquet file is cut short", "a\x00\x01b": "not text", "[\n{}\n]": "one JSON document"} {
 		if _, err := transcript(content, Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", content, err, want)
 		}
@@ -146,6 +156,8 @@ func TestHeaderIndex(t *testing.T) {
 // encoding/csv writes.
 func FuzzRows(f *testing.F) {
 	f.Add("a;b\n\"1\n2\";3\n", "x\"y")
+	f.Add("{\"a\":[1,{\"b\":null}]}\n# line 3: x\n", "a")
+	f.Add("vigie_line,vigie_reason,a\n1,\"x\",2\nTotal,,1", "a")
 	f.Add("sep=;\n\xff\xfe", "1,\n2")
 	f.Fuzz(func(t *testing.T, first, second string) {
 		_, _ = transcript(first, Options{Columns: []string{second}})

@@ -54,7 +54,7 @@ func TestLookupTables(t *testing.T) {
 		"row numbers":        {"", levels, ",code,zone\n0,01,2\n", "", "its first column has no name"},
 		"unknown column":     {", value: area", levels, "code,zone\n01,2\n", "", `there is no column "area"; the columns are "code", "zone"`},
 		"short row":          {"", levels, "code,zone\n01,2\n03,2\n02\n", "", "line 4: the row should have 2 cells, but has 1"},
-		"compressed":         {"", levels, "\x1f\x8b\x08", "", "it is compressed"},
+		"compressed":         {"", levels, "\x1f\x8b\x08", "", "the gzip file is cut short"},
 	} {
 		van, err := compile("variables: {v: {lookup: {attribute: x, table: t.csv"+c.settings+"}}}\n"+withFactors("v: "+c.factor), c.table)
 		if err != nil {

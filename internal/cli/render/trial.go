@@ -35,7 +35,6 @@ func (p *Page) Trial(trial Value) {
 		}
 		p.Line("%s: %s", file.Get("file").Text, form)
 		p.Line("%s rows: %s left out, %s replaced by a later one, %s rejected.", count("rows"), count("left_out"), count("replaced"), count("rejected"))
-		p.Line("")
 		t := &Table{Header: []string{"Column", "Makes", "First cell", "Read as", "Filled", "Total"}, Left: 4}
 		for _, c := range file.Get("columns").Items {
 			t.Add(c.Get("name").Text, cmp.Or(strings.ReplaceAll(c.Get("feeds").Flat(), "attributes.", "attribute "), "(not used)"),

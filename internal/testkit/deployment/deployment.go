@@ -71,6 +71,8 @@ type Options struct {
 	Partitions int
 	// PricerFlags go to every pricer and MonitorFlags to the monitor, or both to vigie up.
 	PricerFlags, MonitorFlags []string
+	// Flags go to every service.
+	Flags []string
 }
 
 // Deployment is a running Vigie.
@@ -91,11 +93,11 @@ func Start(t testing.TB, options Options) *Deployment {
 	d := &Deployment{t: t, Dir: t.TempDir(), Brokers: os.Getenv("VIGIE_TEST_BROKERS")}
 	partitions := fmt.Sprint("--partitions=", cmp.Or(options.Partitions, 3))
 	if d.Brokers == "" && !options.Separate {
-		d.URL = d.add("vigie", slices.Concat([]string{"up", "--data", d.Dir, partitions}, options.PricerFlags, options.MonitorFlags)...).URL
+		d.URL = d.add("vigie", slices.Concat([]string{"up", "--data", d.Dir, partitions}, options.PricerFlags, options.MonitorFlags, options.Flags)...).URL
 	} else {
 		d.startServers()
 		service := func(program, name string, flags ...string) *Process {
-			return d.add(program, append(flags, "--brokers", d.Brokers, "--topic-prefix", d.TopicPrefix, "--instance-id", name, partitions)...)
+			return d.add(program, append(slices.Concat(flags, options.Flags), "--brokers", d.Brokers, "--topic-prefix", d.TopicPrefix, "--instance-id", name, partitions)...)
 		}
 		service("ingest", "ingest")
 		for _, name := range []string{"pricer1", "pricer2"} {
