@@ -37,7 +37,7 @@ func TestParseFaults(t *testing.T) {
 }
 
 func TestMappingsInTheDocsParse(t *testing.T) {
-	page, err := os.ReadFile("../../docs/loading.md")
+	page, err := os.ReadFile("../../docs/mappings.md")
 	if err != nil {
 		t.Fatal(err)
 	}
