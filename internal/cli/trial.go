@@ -53,7 +53,10 @@ type coverTotals struct {
 const mostGroups = 200
 
 func newTrial() *trial {
-	return &trial{covers: map[string]*coverTotals{}, causes: map[string]*warehouse.RejectCause{}}
+	return &trial{
+		Files: []mapping.Summary{}, Examples: []json.RawMessage{}, Types: []*typeTotals{}, Covers: []*coverTotals{}, Causes: []*warehouse.RejectCause{},
+		covers: map[string]*coverTotals{}, causes: map[string]*warehouse.RejectCause{},
+	}
 }
 
 func (t *trial) Event(e *schemas.Event, _ int) error {

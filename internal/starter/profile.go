@@ -23,7 +23,7 @@ var missingWords = []string{"NA", "N/A", "#N/A", "NULL", "null", "NaN", `\N`}
 type column struct {
 	name, folded string
 	cells        *tables.Column
-	// isNumber, isDate and isYear are true of nine cells in ten; a few bad ones are for the loader to reject.
+	// isNumber, isDate and isYear are true of most cells; the others are for the loader to reject.
 	isNumber, isDate, isYear bool
 	hasLeadingZero           bool
 	taken                    bool
@@ -102,7 +102,7 @@ func (c *column) classify() {
 			years += counts[i+1]
 		}
 	}
-	most := func(count int) bool { return count > 0 && 10*count >= 9*(len(c.cells.Codes)-counts[0]) }
+	most := func(count int) bool { return count > 0 && 2*count > (len(c.cells.Codes)-counts[0]) }
 	c.isNumber, c.isDate, c.isYear = most(numbers), most(dates), most(years)
 }
 
