@@ -4,7 +4,7 @@ export CGO_ENABLED ?= 0
 BINDIR ?= $(shell scripts/bindir)
 TEST_FLAGS ?=
 
-.PHONY: build install demo test test-kafka fuzz bench study-alerts study-credibility study-lapses lint clean
+.PHONY: build install demo test test-kafka chaos fuzz dist bench study-alerts study-credibility study-lapses lint clean
 
 build: ## The four programs, in bin/
 	go build -o bin/ ./cmd/...
@@ -13,6 +13,9 @@ install: build ## The same, in BINDIR
 	install -d "$(BINDIR)"
 	install bin/vigie bin/ingest bin/pricer bin/monitor "$(BINDIR)"
 	@case ":$$PATH:" in *":$(BINDIR):"*) ;; *) echo "Add $(BINDIR) to your PATH." ;; esac
+
+dist: ## Archives for Linux and macOS, in dist/
+	scripts/dist
 
 demo: build ## Everything, on a simulated book
 	bin/vigie demo $(DEMO_FLAGS)
@@ -30,6 +33,9 @@ endif
 
 test-kafka: ## The end-to-end tests on Apache Kafka. Needs Java 17, Maven, kcat and Python
 	VIGIE_TEST_PYTHON=$$(scripts/python) scripts/kafka run go test -count 1 -timeout 15m $(TEST_FLAGS) ./internal/e2e
+
+chaos: ## A hundred faults on three Kafka brokers, or as CHAOS_FLAGS say. Needs Java 17 and Maven. See docs/faults.md
+	VIGIE_TEST_KAFKA_JARS=$$(scripts/kafka jars) go test -count 1 -v -timeout 90m $(TEST_FLAGS) ./internal/chaos $(CHAOS_FLAGS)
 
 fuzz: ## Every fuzz target, for FUZZ_TIME each
 	scripts/fuzz
@@ -60,4 +66,4 @@ lint: ## Needs golangci-lint
 	npx --yes --package typescript@7.1.2 tsc --noEmit --allowJs --checkJs --strict --target es2023 --module es2022 --moduleDetection force internal/web/static/app.js
 
 clean:
-	rm -rf bin
+	rm -rf bin dist

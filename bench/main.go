@@ -25,5 +25,5 @@ type commands struct {
 
 func main() {
 	embedded.RunEngineChild()
-	program.Main(new(commands), "bench", "Measures Vigie.", "")
+	program.Main(new(commands), "bench", "Measures Vigie.", "", nil)
 }

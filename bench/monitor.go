@@ -34,7 +34,7 @@ const (
 
 func (b *monitorBench) Run(ctx context.Context) error {
 	return b.with(ctx, func(dsn string) error {
-		store, err := warehouse.Open(dsn)
+		store, err := warehouse.Open(warehouse.Config{DSN: dsn}, 1)
 		if err != nil {
 			return err
 		}

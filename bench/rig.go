@@ -89,7 +89,7 @@ type brokerProcess struct {
 }
 
 func (c *brokerProcess) Run(ctx context.Context) error {
-	broker, err := embedded.StartBroker(c.Dir)
+	broker, err := embedded.StartBroker(c.Dir, "")
 	if err != nil {
 		return err
 	}

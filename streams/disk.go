@@ -4,7 +4,14 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"io/fs"
 	"log/slog"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"syscall"
+	"time"
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/bloom"
@@ -30,7 +37,52 @@ func rowsPrefix(b []byte, partition int32) []byte {
 	return binary.BigEndian.AppendUint32(append(b, 'r'), uint32(partition))
 }
 
-func openDisk(dir, lineage string, log *slog.Logger) (*pebble.DB, error) {
+// damagedMark is left in a folder that was found damaged while in use.
+const damagedMark = "DAMAGED"
+
+var ownFile = regexp.MustCompile(`^(\d+\.(sst|log|blob|dbtmp)|(MANIFEST|OPTIONS)-\d+|marker\..+|temporary\..+|CURRENT|LOCK|` + damagedMark + `)$`)
+
+// DeleteState removes a stopped stage's files from its folder, and nothing else that is there.
+func DeleteState(dir string) error {
+	entries, err := os.ReadDir(dir)
+	for _, entry := range entries {
+		if ownFile.MatchString(entry.Name()) && entry.Name() != damagedMark {
+			err = errors.Join(err, os.Remove(filepath.Join(dir, entry.Name())))
+		}
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	return os.RemoveAll(filepath.Join(dir, damagedMark))
+}
+
+// openDisk starts afresh if the folder is damaged, as the input topic has all that it held.
+func openDisk(dir, lineage string, log *slog.Logger, onDamage func(error)) (db *pebble.DB, err error) {
+	isMarked := func() bool {
+		_, err := os.Stat(filepath.Join(dir, damagedMark))
+		return err == nil
+	}
+	// Opening comes first in any case: it fails if another stage has the folder.
+	if db, err = openPebble(dir, lineage, log, onDamage); err == nil && isMarked() {
+		err, _ = pebble.ErrCorruption, db.Close()
+	}
+	var ofSystem syscall.Errno
+	if err == nil || errors.Is(err, ErrForeignState) || errors.Is(err, errLaterRelease) || errors.As(err, &ofSystem) && ofSystem != syscall.ENOENT ||
+		strings.Contains(err.Error(), "lock held") || strings.Contains(err.Error(), "format major version") {
+		return db, err
+	}
+	log.Warn("the local state is damaged, and is being rebuilt from the log", "folder", dir, "cause", err)
+	if err := DeleteState(dir); err != nil {
+		return nil, err
+	}
+	return openPebble(dir, lineage, log, onDamage)
+}
+
+var errLaterRelease = errors.New("from a later release")
+
+func openPebble(dir, lineage string, log *slog.Logger, onDamage func(error)) (*pebble.DB, error) {
 	options := &pebble.Options{
 		// Pinned, so that a new Pebble does not rewrite folders behind our back.
 		FormatMajorVersion: pebble.FormatColumnarBlocks,
@@ -45,6 +97,9 @@ func openDisk(dir, lineage string, log *slog.Logger) (*pebble.DB, error) {
 		L0StopWritesThreshold: 64,
 		LBaseMaxBytes:         512 << 20,
 		Logger:                pebbleLog{log},
+		EventListener: &pebble.EventListener{DataCorruption: func(info pebble.DataCorruptionInfo) {
+			onDamage(errors.Join(fmt.Errorf("%s is damaged; the next start rebuilds the state from the log", info.Path), os.WriteFile(filepath.Join(dir, damagedMark), nil, 0o600)))
+		}},
 	}
 	options.TargetFileSizes[0] = 16 << 20
 	options.Levels[0].FilterPolicy = bloom.FilterPolicy(10)
@@ -59,6 +114,19 @@ func openDisk(dir, lineage string, log *slog.Logger) (*pebble.DB, error) {
 	return db, nil
 }
 
+// closeDisk gives up on a disk that is full, where Pebble would try for ever. That only leaves more to replay.
+func closeDisk(db *pebble.DB) error {
+	flushed, err := db.AsyncFlush()
+	if err == nil {
+		select {
+		case <-flushed:
+		case <-time.After(stopGrace):
+			return errors.New("the local state could not be written; is its disk full?")
+		}
+	}
+	return errors.Join(err, db.Close())
+}
+
 // claim marks a new folder as this lineage's, and refuses any other.
 func claim(db *pebble.DB, dir, lineage string) error {
 	format, err := read(db, []byte(formatKey))
@@ -71,7 +139,7 @@ func claim(db *pebble.DB, dir, lineage string) error {
 			batch.Set([]byte(lineageKey), []byte(lineage), nil), batch.Commit(pebble.NoSync), batch.Close(), db.Flush())
 	}
 	if format != diskFormat {
-		return fmt.Errorf("the state in %s has format %s, from a later release: upgrade, or delete the folder to rebuild it", dir, format)
+		return fmt.Errorf("the state in %s has format %s, %w: upgrade, or delete the folder to rebuild it", dir, format, errLaterRelease)
 	}
 	stored, err := read(db, []byte(lineageKey))
 	if err == nil && stored != lineage {

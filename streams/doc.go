@@ -17,7 +17,7 @@
 //
 // Pebble is thus never ahead of the output, and may be behind it: it syncs only
 // when a memtable fills, and at a clean stop. After a crash, a rebalance or a
-// lost disk, a partition replays the input from wherever its state ends. It need
+// lost or damaged disk, a partition replays the input from wherever its state ends. It need
 // emit nothing below [Partition.Published], and emits again what came after.
 //
 // So a processor's output must be a function of the input alone, and harmless

@@ -96,11 +96,12 @@ func (s *Stage[P]) openTask(id int32, end int64) (*task[P], error) {
 			ErrForeignState, s.options.Dir, id, s.options.Input, partition.next, end)
 	}
 	partition.published = s.committed[id]
-	t := &task[P]{Partition: partition, end: end}
+	t := &task[P]{Partition: partition, end: end, trace: s.options.Trace}
 	if t.processor, err = s.open(partition); err != nil {
 		return nil, errors.Join(fmt.Errorf("opening partition %d: %w", id, err), t.close())
 	}
 	t.restored.Store(t.next >= end)
+	t.behind.Store(max(end-t.next, 0))
 	s.options.Log.Debug("partition assigned", "partition", id, "from", t.next, "published", t.published, "end", end)
 	return t, nil
 }

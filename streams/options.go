@@ -31,6 +31,9 @@ type Options struct {
 	// MaxBatchRecords bounds the records of one poll. The default is all that
 	// have been fetched.
 	MaxBatchRecords int
+	// Trace, if set, is called before the processing of each record that has headers, unless its output is
+	// published already. The function that it gives gets that output, and may add headers to it.
+	Trace func(input *kgo.Record) (done func(output []*kgo.Record))
 	// Log defaults to [slog.Default].
 	Log *slog.Logger
 }

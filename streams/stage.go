@@ -60,12 +60,12 @@ func New[P Processor](options Options, open func(*Partition) (P, error)) (*Stage
 // Run processes records until ctx ends, then checkpoints and returns nil. It
 // rides out Kafka's outages, and returns any other failure. Call it once.
 func (s *Stage[P]) Run(ctx context.Context) (err error) {
-	if s.db, err = openDisk(s.options.Dir, s.options.Lineage, s.options.Log); err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, s.db.Flush(), s.db.Close()) }()
 	s.alive, s.fail = context.WithCancelCause(context.WithoutCancel(ctx))
 	defer s.fail(nil)
+	if s.db, err = openDisk(s.options.Dir, s.options.Lineage, s.options.Log, s.fail); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, closeDisk(s.db)) }()
 	if s.client, err = kgo.NewClient(slices.Concat(s.options.Kafka, s.groupOptions())...); err != nil {
 		return err
 	}
@@ -189,6 +189,14 @@ func (s *Stage[P]) owned() (tasks []*task[P]) {
 func (s *Stage[P]) Ready() bool {
 	return s.joined.Load() && s.opening.Load() == 0 &&
 		!slices.ContainsFunc(s.owned(), func(t *task[P]) bool { return !t.restored.Load() })
+}
+
+// Restoring is how many records the stage has still to go through before its partitions are restored.
+func (s *Stage[P]) Restoring() (records int64) {
+	for _, t := range s.owned() {
+		records += t.behind.Load()
+	}
+	return records
 }
 
 // View lends a partition's processor between two records. look must change no

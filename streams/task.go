@@ -18,6 +18,9 @@ type task[P Processor] struct {
 	// end is where the input ended when the partition was assigned.
 	end      int64
 	restored atomic.Bool
+	// behind is how far the last batch was from that end.
+	behind atomic.Int64
+	trace  func(*kgo.Record) func([]*kgo.Record)
 
 	// mu guards the partition and the processor, and viewers count the readers
 	// waiting for it. closed says that they came too late.
@@ -47,7 +50,7 @@ func (t *task[P]) work(records []*kgo.Record, send sender) error {
 				if records = records[1:]; record.Offset < t.next {
 					continue
 				}
-				if err := t.processor.Process(record.Offset, asText(record.Key), asText(record.Value)); err != nil {
+				if err := t.process(record); err != nil {
 					return fmt.Errorf("topic %s, partition %d, offset %d: %w", record.Topic, record.Partition, record.Offset, err)
 				}
 				t.next = record.Offset + 1
@@ -64,7 +67,16 @@ func (t *task[P]) work(records []*kgo.Record, send sender) error {
 		}
 	}
 	t.restored.Store(t.next >= t.end)
+	t.behind.Store(max(t.end-t.next, 0))
 	return t.endBatch(send)
+}
+
+func (t *task[P]) process(record *kgo.Record) error {
+	if len(record.Headers) > 0 && t.trace != nil && record.Offset >= t.published {
+		done, earlier := t.trace(record), len(t.outbox)
+		defer func() { done(t.outbox[earlier:]) }()
+	}
+	return t.processor.Process(record.Offset, asText(record.Key), asText(record.Value))
 }
 
 // endBatch lets the next batch start while its own records wait for those set aside.

@@ -7,5 +7,5 @@ import (
 )
 
 func main() {
-	program.Main(new(service.Ingest), "ingest", "Validates the source topics' events and keys them by policy.", "127.0.0.1:8081")
+	program.Main(new(service.Ingest), "ingest", "Validates the source topics' events and keys them by policy.", "127.0.0.1:8081", new(service.Settings))
 }

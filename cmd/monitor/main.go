@@ -7,5 +7,5 @@ import (
 )
 
 func main() {
-	program.Main(new(service.Monitor), "monitor", "Writes results to ClickHouse and serves the whole API.", "127.0.0.1:8080")
+	program.Main(new(service.Monitor), "monitor", "Writes results to ClickHouse and serves the whole API.", "127.0.0.1:8080", new(service.Settings))
 }

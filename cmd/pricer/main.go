@@ -7,5 +7,5 @@ import (
 )
 
 func main() {
-	program.Main(new(service.Pricer), "pricer", "Keeps each policy's history, prices it and answers quotes.", "127.0.0.1:8082")
+	program.Main(new(service.Pricer), "pricer", "Keeps each policy's history, prices it and answers quotes.", "127.0.0.1:8082", new(service.Settings))
 }

@@ -7,9 +7,10 @@ import (
 	"github.com/vigie-pricing/vigie/internal/cli"
 	"github.com/vigie-pricing/vigie/internal/embedded"
 	"github.com/vigie-pricing/vigie/internal/program"
+	"github.com/vigie-pricing/vigie/internal/service"
 )
 
 func main() {
 	embedded.RunEngineChild()
-	program.Main(new(cli.Commands), "vigie", "Live technical prices and AP/TP for a non-life book.", cli.DefaultListen)
+	program.Main(new(cli.Commands), "vigie", "Live technical prices and AP/TP for a non-life book.", cli.DefaultListen, new(service.Settings))
 }

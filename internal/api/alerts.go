@@ -10,6 +10,7 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
+	"github.com/vigie-pricing/vigie/internal/access"
 	"github.com/vigie-pricing/vigie/internal/alerts"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -85,6 +86,9 @@ func (s *server) act(ctx context.Context, event alerts.Event, in *actionRequest)
 	var action alerts.Action
 	if in.Body != nil {
 		action = *in.Body
+	}
+	if caller := access.CallerOf(ctx); !caller.Anonymous {
+		action.By = caller.Name
 	}
 	if action.Until != 0 && action.Until <= schemas.DateOf(time.Now()) {
 		return nil, badRequest("until: %s is not after today", action.Until)

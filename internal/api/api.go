@@ -12,7 +12,9 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
+	"golang.org/x/sync/semaphore"
 
+	"github.com/vigie-pricing/vigie/internal/access"
 	"github.com/vigie-pricing/vigie/internal/alerts"
 	"github.com/vigie-pricing/vigie/internal/answer"
 	"github.com/vigie-pricing/vigie/internal/cluster"
@@ -20,6 +22,7 @@ import (
 	"github.com/vigie-pricing/vigie/internal/ingest"
 	"github.com/vigie-pricing/vigie/internal/monitor"
 	"github.com/vigie-pricing/vigie/internal/pricer"
+	"github.com/vigie-pricing/vigie/internal/telemetry"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
@@ -38,20 +41,24 @@ type Parts struct {
 	Pricer *pricer.Service
 	Linker *pricer.Linker
 
-	Ready   func() bool
-	Metrics http.Handler
-	Log     *slog.Logger
+	// Peers calls other services, and Guard signs those calls.
+	Peers  *http.Client
+	Guard  *access.Guard
+	Limits Limits
+
+	Ready     func() bool
+	Telemetry *telemetry.Telemetry
+	Log       *slog.Logger
 }
 
 type server struct {
 	Parts
-	api huma.API
-	// peers is the client for other pricers.
-	peers       *http.Client
+	api         huma.API
+	studies     *semaphore.Weighted
 	linkerOwner *cluster.Owners
 }
 
-// New routes the requests of one process.
+// New routes the requests of one process, which must have passed its guard.
 func New(parts Parts) http.Handler {
 	mux := http.NewServeMux()
 	config := huma.DefaultConfig("Vigie", "1")
@@ -61,10 +68,15 @@ func New(parts Parts) http.Handler {
 	config.RejectUnknownQueryParameters = true
 	format := huma.Format{Marshal: writeJSON, Unmarshal: json.Unmarshal}
 	config.Formats = map[string]huma.Format{"application/json": format, "json": format}
+	config.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer", Description: "Needed only where the server has tokens or a provider."}}
 	describeTypes(config.Components.Schemas)
-	s := &server{Parts: parts, api: humago.New(mux, config), peers: &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 64}}}
+	s := &server{Parts: parts, api: humago.New(mux, config)}
+	if parts.Limits.MaxStudies > 0 {
+		s.studies = semaphore.NewWeighted(int64(parts.Limits.MaxStudies))
+	}
 
 	s.registerHealth()
+	s.registerCaller()
 	if s.Intake != nil {
 		s.registerEvents()
 		s.registerPublishing()
@@ -77,6 +89,7 @@ func New(parts Parts) http.Handler {
 		s.registerDevelopment()
 		s.registerFaults()
 		s.registerMappings()
+		s.registerAudit()
 		s.registerTariffs()
 		s.registerAlerts()
 		s.registerMonitors()
@@ -103,7 +116,7 @@ func New(parts Parts) http.Handler {
 		s.registerEventList()
 	}
 	describeMeasures(config.Components.Schemas)
-	mux.Handle("GET /metrics", parts.Metrics)
+	mux.Handle("GET /metrics", parts.Telemetry.Handler)
 	mux.Handle("GET /v1/schemas/", http.StripPrefix("/v1/schemas/", http.FileServerFS(schemas.Definitions)))
 	return withProgress(withProblems(mux))
 }
@@ -131,8 +144,14 @@ func register[In, Out any](s *server, operation huma.Operation, handle func(cont
 	// huma would read a body that is described beforehand; these the handler reads itself.
 	body := operation.RequestBody
 	operation.RequestBody = nil
+	s.protect(&operation)
+	cost := permissions[operation.OperationID].cost
 	huma.Register(s.api, operation, func(ctx context.Context, in *In) (*reply[Out], error) {
-		out, err := handle(ctx, in)
+		var out Out
+		err := s.limited(ctx, cost, func(ctx context.Context) (err error) {
+			out, err = handle(ctx, in)
+			return err
+		})
 		if err != nil {
 			return nil, s.problemOf(ctx, operation.OperationID, err)
 		}

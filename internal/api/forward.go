@@ -15,6 +15,7 @@ import (
 
 	"github.com/vigie-pricing/vigie/internal/book"
 	"github.com/vigie-pricing/vigie/internal/cluster"
+	"github.com/vigie-pricing/vigie/internal/telemetry"
 	"github.com/vigie-pricing/vigie/streams"
 )
 
@@ -75,7 +76,9 @@ func (s *server) forward(ctx context.Context, owners *cluster.Owners, policyID s
 		return nil, err
 	}
 	request.Header = http.Header{forwardedHeader: {"1"}, "Content-Type": {"application/json"}}
-	response, err := s.peers.Do(request)
+	s.Guard.Sign(request)
+	telemetry.Continue(ctx, request.Header)
+	response, err := s.Peers.Do(request)
 	if err != nil {
 		return nil, fmt.Errorf("reaching the policy's pricer: %w", err)
 	}
@@ -87,6 +90,9 @@ func (s *server) forward(ctx context.Context, owners *cluster.Owners, policyID s
 	refusal := new(Problem)
 	if json.Unmarshal(answer, refusal) != nil || refusal.Status != response.StatusCode {
 		return nil, fmt.Errorf("the pricer at %s answered %s", owner, response.Status)
+	}
+	if refusal.Status == http.StatusUnauthorized || refusal.Status == http.StatusMisdirectedRequest {
+		return nil, problem(http.StatusBadGateway, "the pricer at %s refuses this service: %s", owner, refusal.Detail)
 	}
 	return nil, refusal
 }

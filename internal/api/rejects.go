@@ -1,8 +1,10 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"net/http"
 
@@ -10,6 +12,7 @@ import (
 
 	"github.com/vigie-pricing/vigie/internal/ingest"
 	"github.com/vigie-pricing/vigie/internal/mapping"
+	"github.com/vigie-pricing/vigie/internal/records"
 	"github.com/vigie-pricing/vigie/internal/warehouse"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -65,7 +68,7 @@ func (s *server) registerRejects() {
 		if err != nil {
 			return nil, err
 		}
-		return &Settlement{Settled: len(rejects), Left: count - len(rejects)}, s.settle(ctx, rejects)
+		return &Settlement{Settled: len(rejects), Left: count - len(rejects)}, s.settle(ctx, "dismissed", in.Source, rejects)
 	})
 }
 
@@ -113,7 +116,7 @@ func (s *server) replay(ctx context.Context, in *struct {
 		return nil, err
 	}
 	outcome.Settled, outcome.Left, outcome.RowsLeft = len(passed), count-len(passed), countRows(rejects)-countRows(passed)
-	return outcome, s.settle(ctx, passed)
+	return outcome, s.settle(ctx, "replayed", in.Source, passed)
 }
 
 func countRows(rejects []schemas.Reject) (rows int) {
@@ -126,7 +129,7 @@ func countRows(rejects []schemas.Reject) (rows int) {
 }
 
 // settle returns once the list no longer shows them.
-func (s *server) settle(ctx context.Context, rejects []schemas.Reject) error {
+func (s *server) settle(ctx context.Context, verb, source string, rejects []schemas.Reject) error {
 	err := s.write(ctx, Waiting{}, func(batch *ingest.Batch) error {
 		for _, reject := range rejects {
 			reject.Settled = true
@@ -134,6 +137,9 @@ func (s *server) settle(ctx context.Context, rejects []schemas.Reject) error {
 		}
 		return nil
 	})
+	if err == nil && len(rejects) > 0 {
+		err = s.Monitor.Announce(ctx, records.KindNote, fmt.Sprintf("%s the rejects of %s: %d", verb, cmp.Or(source, "every source"), len(rejects)))
+	}
 	if err != nil {
 		return err
 	}

@@ -7,11 +7,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"net/http"
 	"net/url"
 	"os"
 
 	"golang.org/x/term"
 
+	"github.com/vigie-pricing/vigie/internal/certificates"
 	"github.com/vigie-pricing/vigie/internal/cli/render"
 	"github.com/vigie-pricing/vigie/internal/client"
 	"github.com/vigie-pricing/vigie/internal/jsontree"
@@ -69,6 +71,16 @@ type Commands struct {
 	Status    Status    `cmd:"" group:"Check" help:"Show how fresh the answers are."`
 	Feed      Feed      `cmd:"" group:"Check" help:"Print the prices topic as JSON Lines."`
 
+	Doctor     Doctor     `cmd:"" group:"Operate" help:"Try the settings, Kafka, ClickHouse and the server, and say what to mend."`
+	Token      Token      `cmd:"" group:"Operate" help:"Make, list and revoke bearer tokens."`
+	Audit      Audit      `cmd:"" group:"Operate" help:"List who published, approved or silenced what."`
+	Backup     Backup     `cmd:"" group:"Operate" help:"Save the events, publications and rejects in one file."`
+	Restore    Restore    `cmd:"" group:"Operate" help:"Bring a backup back, into a folder or a cluster."`
+	Rebuild    Rebuild    `cmd:"" group:"Operate" help:"Compute everything again from the log, perhaps in more partitions."`
+	Erase      Erase      `cmd:"" group:"Operate" help:"Replace some people's identifiers everywhere, keeping the totals."`
+	Version    Version    `cmd:"" group:"Operate" help:"Print the release."`
+	Completion Completion `cmd:"" group:"Operate" help:"Print the script that completes commands in a shell."`
+
 	Tariff   Tariff   `cmd:"" group:"Work with files" help:"Check, list, show and compare tariffs."`
 	Price    Price    `cmd:"" group:"Work with files" help:"Price a table with a tariff, with no server."`
 	Simulate Simulate `cmd:"" group:"Work with files" help:"Write the events of a simulated book."`
@@ -79,8 +91,20 @@ type Commands struct {
 
 // Remote are the flags of a command that calls a server.
 type Remote struct {
-	Server string `env:"VIGIE_SERVER" default:"http://${listen}" placeholder:"URL" help:"The server (default: ${default})."`
+	Server   string    `env:"VIGIE_SERVER" default:"http://${listen}" placeholder:"URL" help:"The server (default: ${default})."`
+	Token    string    `env:"VIGIE_TOKEN" placeholder:"SECRET" help:"A bearer token, if the server asks for one."`
+	ServerCA authority `name:"server-ca" env:"VIGIE_SERVER_CA" placeholder:"FILE" help:"The authority of the server's certificate, in place of the system's."`
 	Output
+}
+
+// authority is a client that trusts the certificates of one file.
+type authority struct{ client *http.Client }
+
+// UnmarshalText takes the file's path.
+func (a *authority) UnmarshalText(path []byte) error {
+	config, err := certificates.Files{CA: string(path)}.Config()
+	a.client = &http.Client{Transport: &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: config}}
+	return err
 }
 
 // Written are the flags that say how a table is written, where it does not settle that itself.
@@ -111,7 +135,7 @@ func (o Output) Validate() error {
 }
 
 func (r *Remote) client() *client.Client {
-	return &client.Client{URL: r.Server, OnWait: func(reason string) { warn("waiting: %s", reason) }}
+	return &client.Client{URL: r.Server, Token: r.Token, HTTP: r.ServerCA.client, OnWait: func(reason string) { warn("waiting: %s", reason) }}
 }
 
 func warn(format string, args ...any) {

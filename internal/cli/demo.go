@@ -59,7 +59,7 @@ func (c *Demo) Run(ctx context.Context) error {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	up := service.Up{Data: dir, ChdbLibrary: c.ChdbLibrary, Memory: c.Memory, Delivery: c.Delivery}
+	up := service.Up{Folder: service.Folder{Data: dir, ChdbLibrary: c.ChdbLibrary}, Monitoring: service.Monitoring{Memory: c.Memory, Delivery: c.Delivery}}
 	d := &demo{Demo: c, book: book, start: now}
 	up.Now = d.clock
 	up.Listen, up.LogLevel = cmp.Or(c.Listen, freeAddress(ctx)), slog.LevelWarn

@@ -6,20 +6,19 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
-	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/vigie-pricing/vigie/internal/program"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
 // Feed prints the prices topic.
 type Feed struct {
-	Brokers     []string `required:"" env:"VIGIE_BROKERS" placeholder:"HOST:PORT" help:"Kafka brokers; vigie up logs the address of its own."`
-	TopicPrefix string   `placeholder:"TEXT" help:"As given to the services."`
-	FromStart   bool     `help:"Start with the oldest record, not the next."`
-	Changes     bool     `help:"Print only the summary of each change, without intervals and claims."`
-	Limit       int      `placeholder:"N" help:"Stop after this many records (default: follow the topic)."`
+	FromStart bool `help:"Start with the oldest record, not the next."`
+	Changes   bool `help:"Print only the summary of each change, without intervals and claims."`
+	Limit     int  `placeholder:"N" help:"Stop after this many records (default: follow the topic)."`
+	Topics
 }
 
 // Run prints until it is stopped.
@@ -28,16 +27,22 @@ func (c *Feed) Run(ctx context.Context) error {
 	if c.FromStart {
 		start = kgo.NewOffset().AtStart()
 	}
-	reader, err := kgo.NewClient(kgo.SeedBrokers(c.Brokers...), kgo.ConsumeTopics(c.TopicPrefix+"prices"), kgo.ConsumeResetOffset(start))
+	if len(c.Kafka.Brokers) == 0 {
+		// Starting the folder's broker here would keep vigie up out of it.
+		if err := c.FindBroker(&c.Kafka); err != nil {
+			return program.Usage("%v", err)
+		}
+	}
+	defer c.close()
+	kafka, err := c.open(ctx, mayRun)
+	if err != nil {
+		return err
+	}
+	reader, err := kgo.NewClient(kafka.Options(kgo.ConsumeTopics(kafka.Prices), kgo.ConsumeResetOffset(start))...)
 	if err != nil {
 		return err
 	}
 	defer reader.Close()
-	reaching, cancel := context.WithTimeout(ctx, 10*time.Second)
-	defer cancel()
-	if err := reader.Ping(reaching); err != nil {
-		return fmt.Errorf("reaching Kafka: %w", err)
-	}
 	out := bufio.NewWriter(os.Stdout)
 	encoder := json.NewEncoder(out)
 	for printed := 0; ; {

@@ -3,6 +3,7 @@ package client
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -25,13 +26,16 @@ import (
 // Client is one server.
 type Client struct {
 	URL string
+	// Token is sent as a bearer's, if set. HTTP is by default Go's own client.
+	Token string
+	HTTP  *http.Client
 	// OnWait, if set, is told once a call why the server cannot answer yet.
 	OnWait func(reason string)
 	// OnProgress, if set, is told how far a study is.
 	OnProgress func(done, total int64)
 }
 
-// patience is how long a call is repeated while the server answers 503. Every
+// patience is how long a call is repeated while the server answers 503 or 429. Every
 // call can be repeated: they are all idempotent.
 const patience = time.Minute
 
@@ -72,7 +76,7 @@ func (c *Client) call(ctx context.Context, method, path string, query url.Values
 	for start, first := time.Now(), true; ; first = false {
 		answer, err := c.once(ctx, method, target, contentType, body)
 		refusal, _ := errors.AsType[*api.Problem](err)
-		if refusal == nil || refusal.Status != http.StatusServiceUnavailable || time.Since(start) > patience {
+		if refusal == nil || refusal.Status != http.StatusServiceUnavailable && refusal.Status != http.StatusTooManyRequests || time.Since(start) > patience {
 			return answer, err
 		}
 		if first && c.OnWait != nil {
@@ -95,7 +99,10 @@ func (c *Client) once(ctx context.Context, method, target, contentType string, b
 	if c.OnProgress != nil {
 		request.Header.Set("Accept", api.ProgressType)
 	}
-	response, err := http.DefaultClient.Do(request)
+	if c.Token != "" {
+		request.Header.Set("Authorization", "Bearer "+c.Token)
+	}
+	response, err := cmp.Or(c.HTTP, http.DefaultClient).Do(request)
 	if errors.Is(err, syscall.ECONNREFUSED) {
 		return nil, fmt.Errorf("nothing answers at %s; start it with `vigie up`, or name another with --server", c.URL)
 	} else if err != nil {

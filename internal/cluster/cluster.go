@@ -16,10 +16,6 @@ import (
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
-// Generation is that of the internal topics, state and tables. The first uses
-// plain names; the suffixes .g2 and _g2, and so on, are reserved for later ones.
-const Generation = 1
-
 // MaxRecordBytes is the largest record that the internal topics take.
 const MaxRecordBytes = 8 << 20
 
@@ -33,9 +29,10 @@ const Patience = 30 * time.Second
 type Config struct {
 	Brokers     []string `env:"VIGIE_BROKERS" help:"Kafka brokers." placeholder:"HOST:PORT"`
 	TopicPrefix string   `help:"Put before every topic and group name, to share a cluster." placeholder:"TEXT"`
-	Partitions  int32    `help:"Partitions of the topics that are created (default: 12, or 4 on the embedded broker). It cannot change afterwards." placeholder:"N"`
+	Partitions  int32    `help:"Partitions of the topics that are created (default: 12, or 4 on the embedded broker). vigie rebuild changes it." placeholder:"N"`
 	Replication int16    `help:"Replicas of the topics that are created (default: the broker's)." placeholder:"N"`
 	InstanceID  string   `help:"A name that this process keeps across restarts, so that it gets its partitions back at once." placeholder:"NAME"`
+	Security    Security `embed:"" prefix:"kafka-"`
 }
 
 // Topics are the names of the topics.
@@ -43,38 +40,46 @@ type Topics struct {
 	// Sources are the topics that producers write, each with the kind of event that it implies.
 	Sources                                               map[string]schemas.Kind
 	PolicyEvents, Links, Prices, Control, Rejects, Alerts string
+	generations                                           string
 }
 
 // Cluster is a checked connection.
 type Cluster struct {
 	Topics
 	// Client produces to the partition that each record names.
-	Client *kgo.Client
-	Admin  *kadm.Client
+	Client     *kgo.Client
+	Admin      *kadm.Client
+	Generation int
 	// Partitions is the number in policy-events, and in prices.
 	Partitions int32
 	// Lineage changes when an internal topic is recreated.
 	Lineage string
 
 	config      Config
+	security    []kgo.Opt
+	layout      layout
 	partitioner kgo.TopicPartitioner
+}
+
+// Open connects on first use. It is on the first generation until [Cluster.FindGeneration].
+func Open(config Config) (c *Cluster, err error) {
+	c = &Cluster{config: config, partitioner: kgo.StickyKeyPartitioner(nil).ForTopic(""), Generation: 1, Topics: topicsOf(config.TopicPrefix, 1)}
+	if c.security, err = config.Security.options(); err == nil {
+		c.Client, err = kgo.NewClient(c.Options()...)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the Kafka settings: %w", err)
+	}
+	c.Admin = kadm.NewClient(c.Client)
+	return c, nil
 }
 
 // Connect waits for Kafka, then creates and checks the topics.
 func Connect(ctx context.Context, config Config, log *slog.Logger) (*Cluster, error) {
-	prefix := config.TopicPrefix
-	c := &Cluster{config: config, partitioner: kgo.StickyKeyPartitioner(nil).ForTopic(""), Topics: Topics{
-		Sources: map[string]schemas.Kind{
-			prefix + "contracts": schemas.KindContract, prefix + "vehicles": schemas.KindVehicle, prefix + "claims": schemas.KindClaim,
-		},
-		PolicyEvents: prefix + "policy-events", Links: prefix + "links", Prices: prefix + "prices",
-		Control: prefix + "control", Rejects: prefix + "rejects", Alerts: prefix + "alerts",
-	}}
-	var err error
-	if c.Client, err = kgo.NewClient(c.Options()...); err != nil {
-		return nil, fmt.Errorf("the Kafka settings: %w", err)
+	c, err := Open(config)
+	if err != nil {
+		return nil, err
 	}
-	c.Admin = kadm.NewClient(c.Client)
 	if err := retry.Do(ctx, log, "preparing the Kafka topics", c.prepare); err != nil {
 		c.Close()
 		return nil, err
@@ -87,7 +92,7 @@ func (c *Cluster) Close() { c.Client.Close() }
 
 // Options are those of every client.
 func (c *Cluster) Options(more ...kgo.Opt) []kgo.Opt {
-	return append([]kgo.Opt{
+	return slices.Concat([]kgo.Opt{
 		kgo.SeedBrokers(c.config.Brokers...),
 		kgo.ClientID("vigie"),
 		kgo.MetadataMinAge(100 * time.Millisecond),
@@ -100,7 +105,7 @@ func (c *Cluster) Options(more ...kgo.Opt) []kgo.Opt {
 		kgo.FetchMaxBytes(4 << 20),
 		kgo.FetchMaxPartitionBytes(512 << 10),
 		kgo.FetchMaxWait(500 * time.Millisecond),
-	}, more...)
+	}, c.security, more)
 }
 
 // Congested reports whether the next record produced might have to wait for room.

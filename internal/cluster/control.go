@@ -11,9 +11,17 @@ import (
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
+type authorKey struct{}
+
+// As names, for the audit trail, who is behind what is published under a context.
+func As(ctx context.Context, name string) context.Context {
+	return context.WithValue(ctx, authorKey{}, name)
+}
+
 // Publish appends to the control topic, and gives the publication's number.
 func (c *Cluster) Publish(ctx context.Context, kind, body string) (number int64, err error) {
 	control := records.Control{PublishedAt: schemas.InstantOf(time.Now()), Kind: kind, Body: body}
+	control.By, _ = ctx.Value(authorKey{}).(string)
 	record := &kgo.Record{Topic: c.Control, Value: control.AppendProto(nil)}
 	// ProduceSync would outwait ctx while a broker is down.
 	written := make(chan error, 1)
@@ -28,25 +36,4 @@ func (c *Cluster) Publish(ctx context.Context, kind, body string) (number int64,
 		return 0, fmt.Errorf("writing to topic %s: %w", c.Control, err)
 	}
 	return record.Offset + 1, nil
-}
-
-// ReadControl goes through the records of the control topic in [from, to).
-func (c *Cluster) ReadControl(ctx context.Context, from, to int64, visit func(*kgo.Record)) error {
-	reader, err := kgo.NewClient(c.Options(kgo.KeepControlRecords(), kgo.ConsumePartitions(map[string]map[int32]kgo.Offset{c.Control: {0: kgo.NewOffset().At(from)}}))...)
-	if err != nil {
-		return err
-	}
-	defer reader.Close()
-	for from < to {
-		fetches := reader.PollFetches(ctx)
-		if err := fetches.Err(); err != nil {
-			return fmt.Errorf("reading topic %s: %w", c.Control, err)
-		}
-		for record := range fetches.RecordsAll() {
-			if from = record.Offset + 1; from <= to {
-				visit(record)
-			}
-		}
-	}
-	return nil
 }

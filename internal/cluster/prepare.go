@@ -3,7 +3,6 @@ package cluster
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -12,11 +11,8 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kerr"
-	"github.com/twmb/franz-go/pkg/kgo"
 
-	"github.com/vigie-pricing/vigie/internal/records"
 	"github.com/vigie-pricing/vigie/internal/retry"
-	"github.com/vigie-pricing/vigie/schemas"
 )
 
 const defaultPartitions = 12
@@ -24,43 +20,69 @@ const defaultPartitions = 12
 // keptForEver are the settings without which the internal topics are no record.
 var keptForEver = map[string]string{"retention.ms": "-1", "retention.bytes": "-1", "cleanup.policy": "delete"}
 
-// layout is the first record of the control topic.
-type layout struct {
-	Generation     int    `json:"generation"`
-	Partitions     int32  `json:"partitions"`
-	PolicyEventsID string `json:"policy_events_id"`
-	LinksID        string `json:"links_id"`
-}
-
-const startAfresh = "restore it, or start afresh: delete the five internal topics, Vigie's consumer groups, the state folders and the ClickHouse database, then load everything again"
+const startAfresh = "restore a backup with `vigie restore --replace`, or start afresh: delete the five internal topics, Vigie's consumer groups, the state folders and the ClickHouse database, then load everything again"
 
 func refuse(format string, args ...any) error { return retry.Permanent(fmt.Errorf(format, args...)) }
 
-func (c *Cluster) internal() []string {
+// Internal are the topics of the generation.
+func (c *Cluster) Internal() []string {
 	return []string{c.PolicyEvents, c.Prices, c.Control, c.Rejects, c.Links}
 }
 
 // IsOwn reports whether Vigie itself writes a topic.
 func (c *Cluster) IsOwn(topic string) bool {
-	return topic == c.Alerts || slices.Contains(c.internal(), topic)
+	return topic == c.Alerts || topic == c.generations || slices.Contains(c.Internal(), topic)
 }
 
 func (c *Cluster) prepare(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, 20*time.Second)
 	defer cancel()
-	topics, err := c.create(ctx)
-	if err != nil {
+	if err := c.FindGeneration(ctx); err != nil {
+		return err
+	} else if err := c.Create(ctx); err != nil {
+		return err
+	} else if err := c.openControl(ctx); err != nil {
 		return err
 	}
-	c.Partitions = int32(len(topics[c.PolicyEvents].Partitions))
-	c.Lineage = fmt.Sprintf("g%d", Generation)
-	for _, topic := range c.internal() {
+	return c.Check(ctx)
+}
+
+// Create makes the topics that are missing, and writes nothing to them.
+func (c *Cluster) Create(ctx context.Context) error {
+	if err := c.createTopics(ctx, slices.Concat(c.Internal(), []string{c.Alerts}, c.SourceTopics())...); err != nil {
+		return err
+	}
+	_, err := c.describe(ctx)
+	return err
+}
+
+// ErrNoTopics means that no service has started on these brokers, under this prefix.
+var ErrNoTopics = errors.New("the topics do not exist yet")
+
+// describe sets the number of partitions and the lineage.
+func (c *Cluster) describe(ctx context.Context) (kadm.TopicDetails, error) {
+	topics, err := c.Admin.ListTopics(ctx, c.Internal()...)
+	if err == nil && errors.Is(topics[c.PolicyEvents].Err, kerr.UnknownTopicOrPartition) {
+		return nil, ErrNoTopics
+	} else if err = cmp.Or(err, topics.Error()); err != nil {
+		return nil, err
+	}
+	c.Partitions, c.Lineage = int32(len(topics[c.PolicyEvents].Partitions)), fmt.Sprintf("g%d", c.Generation)
+	for _, topic := range c.Internal() {
 		c.Lineage += " " + topics[topic].ID.String()
 	}
-	if err := c.checkSettings(ctx); err != nil {
+	c.layout = layout{c.Generation, c.Partitions, topics[c.PolicyEvents].ID.String(), topics[c.Links].ID.String()}
+	return topics, nil
+}
+
+// Check refuses topics that would lose or misplace data. It changes nothing.
+func (c *Cluster) Check(ctx context.Context) error {
+	topics, err := c.describe(ctx)
+	if err != nil {
 		return err
-	}
-	if err := c.checkLayout(ctx, layout{Generation, c.Partitions, topics[c.PolicyEvents].ID.String(), topics[c.Links].ID.String()}); err != nil {
+	} else if err := c.checkSettings(ctx); err != nil {
+		return err
+	} else if err := c.checkLayout(ctx); err != nil {
 		return err
 	}
 	for topic, want := range map[string]int32{c.Prices: c.Partitions, c.Control: 1, c.Rejects: 1, c.Links: 1} {
@@ -71,11 +93,35 @@ func (c *Cluster) prepare(ctx context.Context) error {
 	return nil
 }
 
-// create makes the topics that are missing, and describes them all once they have leaders.
-func (c *Cluster) create(ctx context.Context) (topics kadm.TopicDetails, err error) {
-	names := append(append(c.internal(), c.Alerts), c.SourceTopics()...)
-	if topics, err = c.Admin.ListTopics(ctx, names...); err != nil {
-		return nil, err
+// Weakness says how losing one broker could lose part of the record, or is empty.
+func (c *Cluster) Weakness(ctx context.Context) (string, error) {
+	topics, err := c.describe(ctx)
+	if err != nil {
+		return "", err
+	}
+	described, err := c.Admin.DescribeTopicConfigs(ctx, c.Internal()...)
+	for _, topic := range described {
+		for _, p := range topics[topic.Name].Partitions.Sorted() {
+			if len(p.Replicas) < 2 {
+				return fmt.Sprintf("topic %s has one replica; `vigie rebuild --replication 3` gives it more", topic.Name), nil
+			} else if len(p.ISR) < len(p.Replicas) {
+				return fmt.Sprintf("partition %d of topic %s has %d of its %d replicas in sync", p.Partition, topic.Name, len(p.ISR), len(p.Replicas)), nil
+			}
+		}
+		for _, setting := range topic.Configs {
+			if pair := setting.Key + "=" + setting.MaybeValue(); pair == "min.insync.replicas=1" || pair == "unclean.leader.election.enable=true" {
+				return fmt.Sprintf("topic %s has %s, so a record that was accepted can be lost with its broker", topic.Name, pair), nil
+			}
+		}
+	}
+	return "", err
+}
+
+// createTopics returns once they all have leaders.
+func (c *Cluster) createTopics(ctx context.Context, names ...string) error {
+	topics, err := c.Admin.ListTopics(ctx, names...)
+	if err != nil {
+		return err
 	}
 	// A lost prices topic must come back with the partitions of policy-events.
 	partitions := cmp.Or(int32(len(topics[c.PolicyEvents].Partitions)), c.config.Partitions, defaultPartitions)
@@ -84,10 +130,10 @@ func (c *Cluster) create(ctx context.Context) (topics kadm.TopicDetails, err err
 			continue
 		}
 		count, settings := partitions, map[string]*string{}
-		if name == c.Control || name == c.Rejects || name == c.Alerts || name == c.Links {
+		if c.IsOwn(name) && name != c.PolicyEvents && name != c.Prices {
 			count = 1
 		}
-		if c.Sources[name] == 0 {
+		if c.IsOwn(name) {
 			settings["max.message.bytes"] = new(strconv.Itoa(MaxRecordBytes))
 			for key, value := range keptForEver {
 				settings[key] = &value
@@ -95,19 +141,17 @@ func (c *Cluster) create(ctx context.Context) (topics kadm.TopicDetails, err err
 		}
 		response, err := c.Admin.CreateTopic(ctx, count, cmp.Or(c.config.Replication, -1), settings, name)
 		if refusal := new(kerr.Error); errors.As(err, &refusal) && !refusal.Retriable && !errors.Is(err, kerr.TopicAlreadyExists) {
-			return nil, refuse("creating topic %s: %w %s", name, err, response.ErrMessage)
+			return refuse("creating topic %s: %w %s", name, err, response.ErrMessage)
 		}
 	}
-	return topics, retry.Until(ctx, func(ctx context.Context) (bool, error) {
-		if topics, err = c.Admin.ListTopics(ctx, names...); err != nil {
-			return false, err
-		}
-		return true, topics.Error()
+	return retry.Until(ctx, func(ctx context.Context) (bool, error) {
+		topics, err := c.Admin.ListTopics(ctx, names...)
+		return true, cmp.Or(err, topics.Error())
 	})
 }
 
 func (c *Cluster) checkSettings(ctx context.Context) error {
-	described, err := c.Admin.DescribeTopicConfigs(ctx, c.internal()...)
+	described, err := c.Admin.DescribeTopicConfigs(ctx, c.Internal()...)
 	if err != nil {
 		return err
 	}
@@ -126,7 +170,7 @@ func (c *Cluster) checkSettings(ctx context.Context) error {
 			}
 		}
 	}
-	starts, err := c.Admin.ListStartOffsets(ctx, c.internal()...)
+	starts, err := c.Admin.ListStartOffsets(ctx, c.Internal()...)
 	if err = cmp.Or(err, starts.Error()); err != nil {
 		return err
 	}
@@ -136,55 +180,4 @@ func (c *Cluster) checkSettings(ctx context.Context) error {
 		}
 	})
 	return err
-}
-
-// checkLayout writes the layout into a new control topic, and else compares it with the first.
-func (c *Cluster) checkLayout(ctx context.Context, now layout) error {
-	// Nothing is written to policy-events before the layout, so look there first.
-	events, err := c.Ends(ctx, c.PolicyEvents)
-	if err != nil {
-		return err
-	}
-	control, err := c.Ends(ctx, c.Control)
-	if err != nil {
-		return err
-	}
-	if control.Sum() == 0 {
-		if events.Sum() > 0 {
-			return refuse("topic %s is empty, though %s has events: it was recreated, and the tariffs are lost; %s", c.Control, c.PolicyEvents, startAfresh)
-		}
-		body, _ := json.Marshal(now) // numbers and text always encode
-		if _, err := c.Publish(ctx, records.KindLayout, string(body)); err != nil {
-			return err
-		}
-	}
-	first, err := c.firstLayout(ctx)
-	switch {
-	case err != nil:
-		return err
-	case first.Generation != Generation:
-		return refuse("the topics are of generation %d, from a later release of Vigie; upgrade it", first.Generation)
-	case first.PolicyEventsID != now.PolicyEventsID:
-		return refuse("topic %s was recreated, and its events are lost; %s", c.PolicyEvents, startAfresh)
-	case first.LinksID != now.LinksID:
-		return refuse("topic %s was recreated, and its reference data and claims are lost; %s", c.Links, startAfresh)
-	case first.Partitions != now.Partitions:
-		return refuse("topic %s had %d partitions and now has %d, which would split policies from their history; %s",
-			c.PolicyEvents, first.Partitions, now.Partitions, startAfresh)
-	}
-	return nil
-}
-
-func (c *Cluster) firstLayout(ctx context.Context) (first layout, err error) {
-	var control records.Control
-	if fault := c.ReadControl(ctx, 0, 1, func(record *kgo.Record) { control, err = records.DecodeControl(string(record.Value)) }); fault != nil {
-		return first, fault
-	}
-	if errors.Is(err, schemas.ErrNewerFormat) {
-		return first, refuse("topic %s was %w", c.Control, err)
-	}
-	if err != nil || control.Kind != records.KindLayout || json.Unmarshal([]byte(control.Body), &first) != nil {
-		return first, refuse("topic %s belongs to another application; give Vigie its own names with --topic-prefix", c.Control)
-	}
-	return first, nil
 }

@@ -95,7 +95,7 @@ func randomReport(random *rand.Rand) string {
 // compareReaders covers what has no known_at.
 func compareReaders(t *testing.T, dsn string) {
 	ctx, memory := t.Context(), cube.New()
-	store, err := warehouse.Open(dsn)
+	store, err := warehouse.Open(warehouse.Config{DSN: dsn}, 1)
 	if err == nil {
 		defer store.Close()
 		err = store.Standing(ctx, func(r *schemas.Result) error { memory.Restore(r); return nil })

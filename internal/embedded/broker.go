@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -23,8 +22,7 @@ const (
 	segmentBytes = 64 << 20
 )
 
-// Broker is a single Kafka broker in this process. It has no replication and
-// no authentication: whoever can reach the loopback interface can use it.
+// Broker is a single Kafka broker in this process. It has no replication.
 type Broker struct {
 	cluster *kfake.Cluster
 	addr    string
@@ -34,7 +32,9 @@ type Broker struct {
 // StartBroker serves the topics and group offsets kept in dir, which it creates
 // if need be. Records and commits are synced to disk before they are
 // acknowledged. The error is [ErrInUse] if another broker has the folder.
-func StartBroker(dir string) (_ *Broker, err error) {
+//
+// [User] gets in by SCRAM-SHA-256 with the password. With none, as in tests, anybody does.
+func StartBroker(dir, password string) (_ *Broker, err error) {
 	owner, err := own(context.Background(), dir)
 	if err != nil {
 		return nil, fmt.Errorf("embedded broker: %w", err)
@@ -47,12 +47,16 @@ func StartBroker(dir string) (_ *Broker, err error) {
 
 	// kfake saves the members of each group when it closes. They cannot come
 	// back, as the port changes, and the next to join would wait for their
-	// sessions to time out.
-	if err := os.Remove(filepath.Join(dir, "session_state.json")); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	// sessions to time out. It also saves the last password.
+	if err := errors.Join(os.RemoveAll(filepath.Join(dir, "session_state.json")), os.RemoveAll(filepath.Join(dir, "sasl.json"))); err != nil {
 		return nil, err
 	}
 
-	cluster, err := kfake.NewCluster(
+	var closed []kfake.Opt
+	if password != "" {
+		closed = []kfake.Opt{kfake.EnableSASL(), kfake.Superuser("SCRAM-SHA-256", User, password)}
+	}
+	cluster, err := kfake.NewCluster(append(closed,
 		kfake.NumBrokers(1),
 		kfake.DataDir(dir),
 		kfake.SyncWrites(),
@@ -60,7 +64,7 @@ func StartBroker(dir string) (_ *Broker, err error) {
 			"offsets.retention.minutes": strconv.Itoa(offsetsRetentionMinutes),
 			"log.segment.bytes":         strconv.Itoa(segmentBytes),
 		}),
-	)
+	)...)
 	if err != nil {
 		return nil, err
 	}

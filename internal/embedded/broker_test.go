@@ -24,7 +24,7 @@ var keptForEver = map[string]*string{
 
 func startBroker(t testing.TB, dir string) *Broker {
 	t.Helper()
-	b, err := StartBroker(dir)
+	b, err := StartBroker(dir, "")
 	must(t, err)
 	t.Cleanup(b.Close)
 	return b
@@ -150,7 +150,7 @@ func TestBrokerRefusesFolderInUse(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	startBroker(t, dir)
-	if _, err := StartBroker(dir); !errors.Is(err, ErrInUse) {
+	if _, err := StartBroker(dir, ""); !errors.Is(err, ErrInUse) {
 		t.Fatalf("got %v, want ErrInUse", err)
 	}
 }
@@ -173,7 +173,7 @@ func BenchmarkBrokerStart(b *testing.B) {
 	broker.Close()
 
 	for b.Loop() {
-		broker, err := StartBroker(dir)
+		broker, err := StartBroker(dir, "")
 		must(b, err)
 		broker.Close()
 	}

@@ -1,6 +1,7 @@
 package embedded
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"crypto/sha256"
@@ -21,10 +22,12 @@ import (
 	"github.com/gofrs/flock"
 )
 
+// User is the one that the broker and the engine know, as in engine.xml.
+const User = "vigie"
+
 const (
 	loopback   = "127.0.0.1"
 	configFile = "config.xml"
-	user       = "vigie" // As in engine.xml.
 	database   = "vigie"
 
 	// portAttempts bounds the retries when another program takes the free port
@@ -47,6 +50,8 @@ type EngineOptions struct {
 	// Library is the path of a local libchdb. If it is empty, the copy in the
 	// user's cache is used, and fetched with npm when absent.
 	Library string
+	// Password is that of [User]. By default it is random, and new at each start.
+	Password string
 	// Progress receives lines of text during that fetch. It may be nil.
 	Progress io.Writer
 }
@@ -94,7 +99,7 @@ func startEngine(ctx context.Context, o EngineOptions) (*Engine, error) {
 		return nil, err
 	}
 
-	e := &Engine{password: rand.Text(), owner: owner, failed: make(chan struct{})}
+	e := &Engine{password: cmp.Or(o.Password, rand.Text()), owner: owner, failed: make(chan struct{})}
 	for range portAttempts {
 		if err = e.launch(ctx, dir, library); err == nil || !strings.Contains(err.Error(), portTaken) {
 			break
@@ -157,7 +162,7 @@ func freePort() (string, error) {
 func (e *Engine) ping(ctx context.Context) error {
 	conn, err := clickhouse.Open(&clickhouse.Options{
 		Addr:        []string{e.addr},
-		Auth:        clickhouse.Auth{Database: "system", Username: user, Password: e.password},
+		Auth:        clickhouse.Auth{Database: "system", Username: User, Password: e.password},
 		DialTimeout: pingTimeout,
 	})
 	if err != nil {
@@ -171,7 +176,7 @@ func (e *Engine) ping(ctx context.Context) error {
 // database "vigie", which the caller creates from a connection to another,
 // such as "default".
 func (e *Engine) DSN() string {
-	u := url.URL{Scheme: "clickhouse", User: url.UserPassword(user, e.password), Host: e.addr, Path: database}
+	u := url.URL{Scheme: "clickhouse", User: url.UserPassword(User, e.password), Host: e.addr, Path: database}
 	return u.String()
 }
 

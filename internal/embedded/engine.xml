@@ -22,10 +22,10 @@
   </profiles>
 
   <users>
-    <!-- Runs the query that keeps the engine up, and cannot have a password. -->
+    <!-- Runs the query that keeps the engine up, and cannot have a password. No connection comes from that address. -->
     <default>
       <no_password/>
-      <networks><ip>127.0.0.1</ip></networks>
+      <networks><ip>0.0.0.0</ip></networks>
       <profile>default</profile>
       <grants>
         <query>GRANT SYSTEM LISTEN ON *.*</query>

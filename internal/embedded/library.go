@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"runtime"
 
@@ -63,16 +64,37 @@ func findLibrary(ctx context.Context, o EngineOptions) (string, error) {
 		}
 		return filepath.Abs(o.Library)
 	}
-	r, err := releaseFor(runtime.GOOS + "/" + runtime.GOARCH)
+	r, dir, err := ownRelease()
 	if err != nil {
 		return "", err
 	}
+	return r.install(ctx, dir, cmp.Or(o.Progress, io.Discard))
+}
+
+// ownRelease is that of this platform, with its folder in the user's cache.
+func ownRelease() (r release, dir string, err error) {
+	if r, err = releaseFor(runtime.GOOS + "/" + runtime.GOARCH); err != nil {
+		return r, "", err
+	}
 	cache, err := os.UserCacheDir()
 	if err != nil {
-		return "", fmt.Errorf("no place to keep libchdb: %w", err)
+		return r, "", fmt.Errorf("no place to keep libchdb: %w", err)
 	}
-	dir := filepath.Join(cache, "vigie", "chdb-"+libraryVersion+"-"+runtime.GOOS+"-"+runtime.GOARCH)
-	return r.install(ctx, dir, cmp.Or(o.Progress, io.Discard))
+	return r, filepath.Join(cache, "vigie", "chdb-"+libraryVersion+"-"+runtime.GOOS+"-"+runtime.GOARCH), nil
+}
+
+// CheckLibrary says where the engine would come from, and fetches nothing.
+func CheckLibrary(path string) (string, error) {
+	if path != "" {
+		_, err := os.Stat(path)
+		return "embedded, from " + path, err
+	}
+	_, dir, err := ownRelease()
+	if err != nil || exists(filepath.Join(dir, libraryFile)) {
+		return "embedded, from " + dir, err
+	}
+	_, err = exec.LookPath("npm")
+	return "embedded; npm will fetch it at the first start", err
 }
 
 // install returns the path of the library in dir, fetching it if it is absent.

@@ -38,7 +38,7 @@ func TestMain(m *testing.M) {
 func runHost(kind, dir string) error {
 	signal.Notify(make(chan os.Signal, 1), os.Interrupt)
 	if kind == "broker" {
-		b, err := StartBroker(dir)
+		b, err := StartBroker(dir, "")
 		if err != nil {
 			return err
 		}

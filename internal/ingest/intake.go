@@ -24,9 +24,9 @@ import (
 
 // Intake writes to the log.
 type Intake struct {
-	Cluster *cluster.Cluster
-	Metrics *telemetry.Metrics
-	Decoder *serde.Decoder
+	Cluster   *cluster.Cluster
+	Telemetry *telemetry.Telemetry
+	Decoder   *serde.Decoder
 
 	mappings mappingLog
 }
@@ -40,6 +40,10 @@ type Batch struct {
 	intake  *Intake
 	ctx     context.Context
 	encoded []byte
+	// span marks the records sent next, up to marksLeft of them. spans end with the batch.
+	span      *telemetry.Span
+	marksLeft int
+	spans     []*telemetry.Span
 	// acknowledge is the method, bound once.
 	acknowledge func(*kgo.Record, error)
 
@@ -51,9 +55,12 @@ type Batch struct {
 	failed atomic.Bool
 }
 
+// mostMarked keeps the trace of a large request readable.
+const mostMarked = 8
+
 // Begin starts a batch, which gives up when ctx ends.
 func (i *Intake) Begin(ctx context.Context) *Batch {
-	b := &Batch{intake: i, ctx: ctx, written: cluster.Offsets{}}
+	b := &Batch{intake: i, ctx: ctx, written: cluster.Offsets{}, span: telemetry.Of(ctx), marksLeft: mostMarked}
 	b.acknowledge = b.acknowledged
 	return b
 }
@@ -132,6 +139,13 @@ func (b *Batch) relay(number int64, control records.Control) {
 	}
 }
 
+// follow traces what is sent next under a record's trace.
+func (b *Batch) follow(record *kgo.Record, mayStart bool) {
+	if b.span, b.marksLeft = b.intake.Telemetry.Follow(record, "ingest", mayStart), mostMarked; b.span != nil {
+		b.spans = append(b.spans, b.span)
+	}
+}
+
 func (b *Batch) send(record *kgo.Record) {
 	if b.failed.Load() {
 		return
@@ -141,6 +155,10 @@ func (b *Batch) send(record *kgo.Record) {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, cluster.Patience)
 		defer cancel()
+	}
+	if b.span != nil && b.marksLeft > 0 {
+		b.span.Mark(record)
+		b.marksLeft--
 	}
 	b.pending.Add(1)
 	// A cancelled record would fail those of other callers that are queued behind it.
@@ -162,7 +180,12 @@ func (b *Batch) acknowledged(record *kgo.Record, err error) {
 
 // Wait returns once Kafka has everything, with the offsets that it reached.
 // After an error some records may have been written; sending them again is harmless.
-func (b *Batch) Wait() (cluster.Offsets, error) {
+func (b *Batch) Wait() (_ cluster.Offsets, err error) {
+	defer func() {
+		for _, span := range b.spans {
+			span.End(err)
+		}
+	}()
 	if b.failed.Load() {
 		return nil, b.err
 	}
@@ -180,7 +203,7 @@ func (b *Batch) Wait() (cluster.Offsets, error) {
 	if b.err != nil {
 		return nil, b.err
 	}
-	b.intake.Metrics.EventsAccepted.Add(b.Accepted)
-	b.intake.Metrics.EventsRejected.Add(b.Rejected)
+	b.intake.Telemetry.EventsAccepted.Add(b.Accepted)
+	b.intake.Telemetry.EventsRejected.Add(b.Rejected)
 	return b.written, nil
 }

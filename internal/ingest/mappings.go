@@ -11,6 +11,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/vigie-pricing/vigie/internal/cluster"
 	"github.com/vigie-pricing/vigie/internal/mapping"
 	"github.com/vigie-pricing/vigie/internal/records"
 	"github.com/vigie-pricing/vigie/internal/retry"
@@ -45,7 +46,7 @@ func (i *Intake) Mappings(ctx context.Context) ([]TopicMapping, error) {
 	}
 	inForce := slices.Clone(log.inForce)
 	var fault error
-	err = i.Cluster.ReadControl(ctx, log.next, ends.Sum(), func(record *kgo.Record) {
+	err = i.Cluster.Read(ctx, cluster.Partition{Topic: i.Cluster.Control}, log.next, ends.Sum(), func(record *kgo.Record) {
 		var m TopicMapping
 		control, err := records.DecodeControl(string(record.Value))
 		if err != nil || control.Kind != records.KindMapping || json.Unmarshal([]byte(control.Body), &m) != nil {

@@ -127,13 +127,17 @@ func (s *Service) take(ctx context.Context, client *kgo.Client, fetches kgo.Fetc
 func (s *Service) forward(ctx context.Context, reader *topicReader, fetched []*kgo.Record) (taken int, err error) {
 	batch := s.Intake.Begin(ctx)
 	for ; taken < len(fetched); taken++ {
-		if record := fetched[taken]; record.Attrs.IsControl() {
+		record := fetched[taken]
+		if record.Attrs.IsControl() {
 			continue
 		} else if record.Topic == s.Intake.Cluster.Control {
 			if err := batch.addControl(record); err != nil {
 				return 0, err
 			}
-		} else if _, err := reader.add(ctx, batch, record); err != nil {
+			continue
+		}
+		batch.follow(record, taken == 0)
+		if _, err := reader.add(ctx, batch, record); err != nil {
 			s.Log.Warn("pausing a partition until its schema can be had", "topic", record.Topic, "partition", record.Partition, "error", err)
 			break
 		}

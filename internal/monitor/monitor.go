@@ -22,7 +22,7 @@ import (
 type Service struct {
 	Cluster   *cluster.Cluster
 	Warehouse *warehouse.Warehouse
-	Metrics   *telemetry.Metrics
+	Telemetry *telemetry.Telemetry
 	Log       *slog.Logger
 	// Sources lists the topics that ingest reads.
 	Sources func(context.Context) ([]string, error)
@@ -33,6 +33,8 @@ type Service struct {
 	ready, leads atomic.Bool
 	storeID      string
 	tariffs      tariffCache
+	// spans are those of the batch being stored.
+	spans []*telemetry.Span
 }
 
 // Ready reports whether ClickHouse has caught up since the monitor started, or

@@ -30,10 +30,18 @@ func (s *Service) store(ctx context.Context, client *kgo.Client, storeID string)
 		if err == nil && count > 0 {
 			err = s.Warehouse.Write(ctx, storeID, batch)
 		}
-		if err != nil {
+		for _, span := range s.spans {
+			span.End(err)
+		}
+		if s.spans = nil; err != nil {
 			return err
 		}
-		s.Metrics.ResultsStored.Add(count)
+		s.Telemetry.ResultsStored.Add(count)
+		for _, position := range batch.Progress {
+			if position.KnownAt != 0 && s.Ready() {
+				s.Telemetry.Delay.Record(ctx, time.Since(position.KnownAt.Time()).Seconds())
+			}
+		}
 	}
 }
 
@@ -47,6 +55,9 @@ func (s *Service) gather(ctx context.Context, client *kgo.Client) (batch *wareho
 		for record := range fetches.RecordsAll() {
 			if err := s.add(batch, record); err != nil {
 				return nil, 0, retry.Permanent(fmt.Errorf("topic %s, partition %d, offset %d: %w", record.Topic, record.Partition, record.Offset, err))
+			}
+			if span := s.Telemetry.Follow(record, "store", false); span != nil {
+				s.spans = append(s.spans, span)
 			}
 			count, size = count+1, size+len(record.Value)
 		}

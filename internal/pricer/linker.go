@@ -8,6 +8,7 @@ import (
 
 	"github.com/vigie-pricing/vigie/internal/cluster"
 	"github.com/vigie-pricing/vigie/internal/link"
+	"github.com/vigie-pricing/vigie/internal/telemetry"
 	"github.com/vigie-pricing/vigie/state"
 	"github.com/vigie-pricing/vigie/streams"
 )
@@ -15,11 +16,13 @@ import (
 // Linker runs beside every pricer. Its topic has one partition, so one of them works and the others stand by.
 type Linker struct{ stage *streams.Stage[*linking] }
 
+const linkerDir = "linker"
+
 // NewLinker takes the pricer's own folder, address and settings.
-func NewLinker(c *cluster.Cluster, dir, url string, config Config, log *slog.Logger) (*Linker, error) {
+func NewLinker(c *cluster.Cluster, dir, url string, config Config, t *telemetry.Telemetry, log *slog.Logger) (*Linker, error) {
 	stage, err := streams.New(streams.Options{
 		Kafka: c.MemberOptions("linker", cluster.Advertise(url)), Group: c.Group("linker"), Input: c.Links, Output: c.PolicyEvents, Lineage: c.Lineage,
-		Dir: filepath.Join(dir, "linker"), CacheBytes: config.CacheMB << 18, MaxBatchRecords: config.BatchRecords, Log: log,
+		Dir: filepath.Join(dir, linkerDir), CacheBytes: config.CacheMB << 18, MaxBatchRecords: config.BatchRecords, Log: log, Trace: t.Stage("link"),
 		// Whoever waits for a result waits for the group's commit.
 		CheckpointEvery: 20 * time.Millisecond,
 	}, func(stream *streams.Partition) (*linking, error) {

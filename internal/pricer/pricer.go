@@ -4,7 +4,10 @@ package pricer
 
 import (
 	"context"
+	"errors"
 	"log/slog"
+	"path/filepath"
+	"strconv"
 	"time"
 
 	"github.com/vigie-pricing/vigie/internal/book"
@@ -28,17 +31,31 @@ type Service struct {
 }
 
 // New makes a pricer whose state is in dir, and that other services reach at url.
-func New(c *cluster.Cluster, dir, url string, config Config, metrics *telemetry.Metrics, log *slog.Logger) (*Service, error) {
+func New(c *cluster.Cluster, dir, url string, config Config, t *telemetry.Telemetry, log *slog.Logger) (*Service, error) {
 	library := new(tariff.Library)
 	stage, err := streams.New(streams.Options{
 		Kafka: c.MemberOptions("pricer", cluster.Advertise(url)), Group: c.Group("pricer"), Input: c.PolicyEvents, Output: c.Prices, Lineage: c.Lineage,
-		Dir: dir, CacheBytes: config.CacheMB << 20, CheckpointEvery: config.CheckpointEvery, MaxBatchRecords: config.BatchRecords, Log: log,
+		Dir: dir, CacheBytes: config.CacheMB << 20, CheckpointEvery: config.CheckpointEvery, MaxBatchRecords: config.BatchRecords, Log: log, Trace: t.Stage("price"),
 	}, func(stream *streams.Partition) (p *partition, err error) {
-		p = &partition{stream: stream, links: c.Links, metrics: metrics}
+		p = &partition{stream: stream, links: c.Links, metrics: &t.Metrics}
 		p.book, err = book.Open(p, library)
 		return p, err
 	})
+	if err == nil {
+		t.Watch(func(context.Context) []float64 { return []float64{float64(stage.Restoring())} },
+			telemetry.Gauge{Name: "vigie.restore.remaining.records", Description: "Records that the pricer must replay before it answers for all its partitions."})
+	}
 	return &Service{cluster: c, stage: stage}, err
+}
+
+// StateDir is where a generation keeps its state, within a pricer's folder. That of earlier generations is removed.
+func StateDir(dir string, generation int) (own string, err error) {
+	own = dir
+	for g := 2; g <= generation; g++ {
+		err = errors.Join(err, streams.DeleteState(own), streams.DeleteState(filepath.Join(own, linkerDir)))
+		own = filepath.Join(dir, "g"+strconv.Itoa(g))
+	}
+	return own, err
 }
 
 // Run works until ctx ends.

@@ -1,5 +1,5 @@
 // Package program is what Vigie's four commands have in common: flags from a
-// struct, signals and exit statuses.
+// struct, the configuration file, signals and exit statuses.
 package program
 
 import (
@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -26,16 +27,23 @@ type usageError struct{ error }
 func Usage(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
 // Main parses the command line into flags, calls its Run method and exits.
-// listen is the default address.
-func Main(flags any, name, description, listen string) {
+// listen is the default address, and settings a struct with every flag that a configuration file may set.
+func Main(flags any, name, description, listen string, settings any) {
 	// The first signal asks for a clean stop; a second one kills.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
 	parser := kong.Must(flags, kong.Name(name), kong.Description(description), kong.Vars{"listen": listen},
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
-		kong.BindTo(ctx, (*context.Context)(nil)))
-	command, err := parser.Parse(os.Args[1:])
-	if err != nil {
+		kong.BindTo(ctx, (*context.Context)(nil)), kong.Resolvers(&resolver{known: settings}))
+	arguments := takeArguments()
+	if slices.Equal(arguments, []string{"--version"}) {
+		fmt.Println(name, Version())
+		return
+	}
+	command, err := parser.Parse(arguments)
+	if fault, ok := errors.AsType[settingsError](err); ok {
+		err = usageError{fault}
+	} else if err != nil {
 		err = usageError{err}
 	} else if err = command.Run(); err == nil {
 		return

@@ -83,6 +83,8 @@ const (
 	KindTreaty = "treaty"
 	// KindMapping holds a source topic's mapping, or with no text its withdrawal.
 	KindMapping = "mapping"
+	// KindNote holds a sentence for the audit trail.
+	KindNote = "note"
 )
 
 // Control is a record of the control topic: something published or decided.
@@ -91,6 +93,8 @@ type Control struct {
 	Kind        string
 	// Body is JSON, whose shape depends on Kind.
 	Body string
+	// By is the caller, or empty for Vigie itself.
+	By string
 }
 
 // ForPricers is the publication as it is relayed: pricers are told of every
@@ -99,13 +103,14 @@ func (c Control) ForPricers() Control {
 	if c.Kind != KindTariff && c.Kind != KindCredibility {
 		return Control{}
 	}
+	c.By = ""
 	return c
 }
 
 // AppendProto appends the Control message.
 func (c Control) AppendProto(b []byte) []byte {
 	b = wire.Int(wire.Int(b, 1, schemas.FormatVersion), 2, c.PublishedAt)
-	return wire.String(wire.String(b, 3, c.Kind), 4, c.Body)
+	return wire.String(wire.String(wire.String(b, 3, c.Kind), 4, c.Body), 5, c.By)
 }
 
 // DecodeControl reads a record of the control topic.
@@ -123,6 +128,8 @@ func DecodeControl(record string) (c Control, err error) {
 			c.Kind = r.Text()
 		case 4:
 			c.Body = r.Text()
+		case 5:
+			c.By = r.Text()
 		}
 	}
 	return c, r.Err()

@@ -70,6 +70,15 @@ func New(config Config) (*Decoder, error) {
 	return &Decoder{registry: client}, err
 }
 
+// Check asks a registry whether it is there, and takes the credentials.
+func Check(ctx context.Context, config Config) error {
+	d, err := New(config)
+	if err == nil {
+		_, err = d.registry.Subjects(ctx)
+	}
+	return err
+}
+
 // Framed are a record's key and value, each with the schema id that a header may hold in its place.
 func Framed(record *kgo.Record) (key, value []byte) {
 	key, value = record.Key, record.Value

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/vigie-pricing/vigie/internal/alerts"
-	"github.com/vigie-pricing/vigie/internal/monitor"
 	"github.com/vigie-pricing/vigie/internal/pricer"
 	"github.com/vigie-pricing/vigie/internal/program"
 )
@@ -15,7 +13,7 @@ type Ingest struct{ Common }
 
 // Run serves until ctx ends.
 func (c *Ingest) Run(ctx context.Context) error {
-	return c.separately(ctx, func(p *process) error {
+	return c.separately(ctx, "ingest", func(p *process) error {
 		p.addIngest()
 		return nil
 	})
@@ -31,30 +29,33 @@ type Pricer struct {
 
 // Run serves until ctx ends.
 func (c *Pricer) Run(ctx context.Context) error {
-	return c.separately(ctx, func(p *process) error { return p.addPricer(c.Data, cmp.Or(c.Advertise, p.url()), c.Tuning) })
+	return c.separately(ctx, "pricer", func(p *process) error { return p.addPricer(c.Data, cmp.Or(c.Advertise, p.url()), c.Tuning) })
 }
 
 // Monitor is the monitor service.
 type Monitor struct {
 	Common
-	ClickHouse string               `name:"clickhouse" env:"VIGIE_CLICKHOUSE" help:"ClickHouse, as clickhouse://user:password@host:9000/database." required:"" placeholder:"DSN"`
-	Memory     monitor.MirrorConfig `embed:""`
-	Delivery   alerts.Config        `embed:""`
+	Monitoring
 }
 
 // Run serves until ctx ends.
 func (c *Monitor) Run(ctx context.Context) error {
-	return c.separately(ctx, func(p *process) error { return p.addMonitor(c.ClickHouse, c.Memory, c.Delivery) })
+	if c.ClickHouse.DSN == "" {
+		return program.Usage("missing flags: --clickhouse=DSN")
+	}
+	return c.separately(ctx, "monitor", func(p *process) error { return p.addMonitor(c.Monitoring) })
 }
 
-func (c *Common) separately(ctx context.Context, add func(*process) error) error {
-	if len(c.Brokers) == 0 {
+func (c *Common) separately(ctx context.Context, name string, add func(*process) error) error {
+	if len(c.Kafka.Brokers) == 0 {
 		return program.Usage("missing flags: --brokers=HOST:PORT")
+	} else if name != "ingest" && c.Access.Enabled() && c.Access.ServiceSecret == "" {
+		return program.Usage("with tokens or a provider, pricers and monitors need the same VIGIE_SERVICE_SECRET to call one another")
 	}
 	var running *process
-	return c.run(ctx, func(p *process) error {
+	return c.run(ctx, name, func(p *process) error {
 		running = p
-		if err := p.connect(ctx, c.Config); err != nil {
+		if err := p.connect(ctx, c.Kafka); err != nil {
 			return err
 		}
 		return add(p)

@@ -5,7 +5,6 @@ package service
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
@@ -17,13 +16,12 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/vigie-pricing/vigie/internal/access"
 	"github.com/vigie-pricing/vigie/internal/alerts"
 	"github.com/vigie-pricing/vigie/internal/api"
+	"github.com/vigie-pricing/vigie/internal/certificates"
 	"github.com/vigie-pricing/vigie/internal/cluster"
-	"github.com/vigie-pricing/vigie/internal/estimator"
-	"github.com/vigie-pricing/vigie/internal/ingest"
 	"github.com/vigie-pricing/vigie/internal/monitor"
-	"github.com/vigie-pricing/vigie/internal/pricer"
 	"github.com/vigie-pricing/vigie/internal/program"
 	"github.com/vigie-pricing/vigie/internal/serde"
 	"github.com/vigie-pricing/vigie/internal/telemetry"
@@ -33,11 +31,30 @@ import (
 
 // Common are the flags of every service.
 type Common struct {
-	cluster.Config
-	Registry   serde.Config `embed:""`
-	Listen     string       `help:"The address to serve on." default:"${listen}" placeholder:"HOST:PORT"`
-	LogLevel   slog.Level   `help:"debug, info, warn or error." default:"info" placeholder:"LEVEL"`
-	CPUProfile string       `name:"cpu-profile" help:"Write a CPU profile of the whole run there, for go tool pprof." placeholder:"FILE"`
+	program.Settings
+	Kafka      cluster.Config     `embed:"" group:"Kafka"`
+	Registry   serde.Config       `embed:"" group:"Kafka"`
+	Listen     string             `help:"The address to serve on. Beyond loopback, it needs tokens or a provider." default:"${listen}" placeholder:"HOST:PORT"`
+	Access     access.Config      `embed:"" group:"Access"`
+	TLS        certificates.Files `embed:"" group:"Access" prefix:"tls-"`
+	Telemetry  telemetry.Config   `embed:"" group:"Telemetry"`
+	LogLevel   slog.Level         `group:"Telemetry" help:"debug, info, warn or error." default:"info" placeholder:"LEVEL"`
+	LogFormat  string             `group:"Telemetry" enum:"text,json" default:"text" help:"text or json."`
+	CPUProfile string             `group:"Telemetry" name:"cpu-profile" help:"Write a CPU profile of the whole run there, for go tool pprof." placeholder:"FILE"`
+}
+
+// Monitoring are the flags of a monitor.
+type Monitoring struct {
+	ClickHouse warehouse.Config     `embed:"" group:"ClickHouse"`
+	Memory     monitor.MirrorConfig `embed:"" group:"Reports"`
+	Limits     api.Limits           `embed:"" group:"Reports"`
+	Delivery   alerts.Config        `embed:"" group:"Alerts"`
+}
+
+// Settings are all that a configuration file may hold.
+type Settings struct {
+	Up
+	Advertise string
 }
 
 // process is one running program, as it is put together.
@@ -45,13 +62,13 @@ type process struct {
 	log      *slog.Logger
 	listener net.Listener
 	server   *http.Server
+	scheme   string
 	// handler answers 503 until the parts are there.
 	handler atomic.Pointer[http.Handler]
 
 	// now gives the day that the dashboard opens on.
 	now     func() time.Time
 	cluster *cluster.Cluster
-	metrics *telemetry.Metrics
 	decoder *serde.Decoder
 	parts   api.Parts
 	workers []worker
@@ -66,23 +83,25 @@ type worker interface {
 
 // run listens first, so that a taken port fails at once and probes are answered
 // while assemble waits for Kafka. onReady is called once, with the URL.
-func (c *Common) run(ctx context.Context, assemble func(*process) error, onReady func(url string)) (err error) {
-	p := &process{now: time.Now, log: slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: c.LogLevel}))}
-	if p.metrics, err = telemetry.New(); err != nil {
-		return err
-	}
-	if p.decoder, err = serde.New(c.Registry); err != nil {
+func (c *Common) run(ctx context.Context, name string, assemble func(*process) error, onReady func(url string)) (err error) {
+	p := &process{now: time.Now, log: c.logger()}
+	p.parts = api.Parts{Ready: func() bool { return false }, Log: p.log}
+	if p.parts.Telemetry, err = telemetry.New(ctx, c.Telemetry, name, program.Version(), p.log); err != nil {
 		return program.Usage("%v", err)
 	}
-	if p.listener, err = new(net.ListenConfig).Listen(ctx, "tcp", c.Listen); err != nil {
-		return fmt.Errorf("%w; choose another address with --listen", err)
+	defer p.parts.Telemetry.Close()
+	if p.decoder, err = serde.New(c.Registry); err != nil {
+		return program.Usage("%v", err)
+	} else if err := c.listen(ctx, p, name == "vigie" || name == "monitor"); err != nil {
+		return err
 	}
-	p.parts = api.Parts{Ready: func() bool { return false }, Metrics: p.metrics.Handler, Log: p.log}
 	p.handler.Store(new(api.Starting(p.parts)))
 	requests, cancelRequests := context.WithCancel(context.WithoutCancel(ctx))
 	defer cancelRequests()
 	p.server = &http.Server{
-		Handler:           http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { (*p.handler.Load()).ServeHTTP(w, r) }),
+		Handler:           p.parts.Guard.Wrap(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { (*p.handler.Load()).ServeHTTP(w, r) })),
+		IdleTimeout:       5 * time.Minute,
+		ErrorLog:          slog.NewLogLogger(p.log.Handler(), slog.LevelWarn),
 		ReadHeaderTimeout: 30 * time.Second,
 		BaseContext:       func(net.Listener) context.Context { return requests },
 	}
@@ -125,6 +144,8 @@ const requestGrace = 3 * time.Second
 
 func (p *process) work(ctx context.Context, served <-chan error, onReady func(url string)) error {
 	p.parts.Ready = func() bool { return !slices.ContainsFunc(p.workers, func(w worker) bool { return !w.Ready() }) }
+	p.parts.Telemetry.Watch(func(context.Context) []float64 { return []float64{map[bool]float64{true: 1}[p.parts.Ready()]} },
+		telemetry.Gauge{Name: "vigie.ready", Description: "1 once the process has restored its state, and serves."})
 	handler := api.New(p.parts)
 	if p.parts.Monitor != nil {
 		handler = web.New(handler, p.now)
@@ -169,53 +190,5 @@ func (p *process) url() string {
 	if net.ParseIP(host).IsUnspecified() {
 		host, _ = os.Hostname()
 	}
-	return "http://" + net.JoinHostPort(host, port)
-}
-
-func (p *process) connect(ctx context.Context, config cluster.Config) (err error) {
-	if p.cluster, err = cluster.Connect(ctx, config, p.log); err != nil {
-		return err
-	}
-	p.closers = append(p.closers, func() error {
-		p.cluster.Close()
-		return nil
-	})
-	return nil
-}
-
-func (p *process) intake() *ingest.Intake {
-	if p.parts.Intake == nil {
-		p.parts.Intake = &ingest.Intake{Cluster: p.cluster, Metrics: p.metrics, Decoder: p.decoder}
-	}
-	return p.parts.Intake
-}
-
-func (p *process) addIngest() {
-	p.workers = append(p.workers, &ingest.Service{Intake: p.intake(), Log: p.log})
-}
-
-func (p *process) addPricer(dir, url string, config pricer.Config) (err error) {
-	p.parts.Owners = &cluster.Owners{Cluster: p.cluster}
-	if p.parts.Pricer, err = pricer.New(p.cluster, dir, url, config, p.metrics, p.log); err == nil {
-		p.parts.Linker, err = pricer.NewLinker(p.cluster, dir, url, config, p.log)
-	}
-	p.workers = append(p.workers, p.parts.Pricer, p.parts.Linker)
-	return err
-}
-
-// addMonitor serves every route, so that clients need one address.
-func (p *process) addMonitor(dsn string, memory monitor.MirrorConfig, delivery alerts.Config) error {
-	store, err := warehouse.Open(dsn)
-	if err != nil {
-		return err
-	}
-	p.closers = append(p.closers, store.Close)
-	p.parts.Intake, p.parts.Owners = p.intake(), &cluster.Owners{Cluster: p.cluster}
-	p.parts.Monitor = &monitor.Service{Cluster: p.cluster, Warehouse: store, Metrics: p.metrics, Log: p.log, Sources: p.parts.Intake.Sources, AwaitPricers: p.parts.Pricer != nil}
-	p.parts.Alerts = &alerts.Service{Config: delivery, Monitor: p.parts.Monitor, Log: p.log}
-	p.parts.Estimator = &estimator.Service{Monitor: p.parts.Monitor, Log: p.log}
-	p.parts.Mirror = &monitor.Mirror{MirrorConfig: memory, Monitor: p.parts.Monitor}
-	store.Memory = p.parts.Mirror.Current
-	p.workers = append(p.workers, p.parts.Monitor, p.parts.Mirror, p.parts.Alerts, p.parts.Estimator)
-	return nil
+	return p.scheme + "://" + net.JoinHostPort(host, port)
 }

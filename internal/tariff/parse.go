@@ -57,9 +57,18 @@ type parser struct {
 
 var fileKeys = []string{"product", "valid_from", "description", "cost_date", "form", "loadings", "bounds", "conventions", "annuities", "variables", "covers"}
 
+// formatVersion is that of a tariff that states none.
+const formatVersion = 1
+
 func (p *parser) file(root yamlfile.Node) {
 	t := p.tariff
-	f := root.Fields(fileKeys...)
+	for _, entry := range root.Entries() {
+		if entry.Name == "version" && entry.Value.Whole(formatVersion, 1, 1e6) > formatVersion {
+			entry.Value.Fail("the tariff is from a later release of Vigie; this one reads version %d, so upgrade it", formatVersion)
+			return
+		}
+	}
+	f := root.Fields(append(slices.Clip(fileKeys), "version")...)
 	if t.Product = f.Required("product").Text(); t.Product == "" && f.IsMapping() {
 		f.Optional("product").Fail("is required")
 	}

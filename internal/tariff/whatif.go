@@ -53,6 +53,16 @@ func (t *Tariff) FollowsFrom(other *Tariff) bool {
 	})
 }
 
+// Attributes are those that the tariff's factors and variables rest on.
+func (t *Tariff) Attributes() (names []string) {
+	for _, in := range t.inputs {
+		if names = append(names, in.name); in.definition != nil {
+			names = append(names, in.definition.attributes...)
+		}
+	}
+	return names
+}
+
 // Computes reports whether a name is one of [Tariff.Computed]. A nil tariff computes nothing.
 func (t *Tariff) Computes(name string) bool {
 	return t != nil && slices.ContainsFunc(t.reported, func(out reported) bool { return out.name == name })

@@ -193,7 +193,7 @@ func (b *Batch) rejects(in *inserter) {
 
 func (b *Batch) publications(in *inserter) {
 	for _, p := range b.Publications {
-		in.row(p.Number, p.Kind, p.PublishedAt.Time(), p.Body)
+		in.row(p.Number, p.Kind, p.PublishedAt.Time(), p.Body, p.By)
 	}
 }
 

@@ -8,19 +8,16 @@ package warehouse
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
-	"embed"
 	"errors"
 	"fmt"
-	"io/fs"
 	"strings"
 	"time"
 
 	"github.com/ClickHouse/clickhouse-go/v2"
 	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
 
+	"github.com/vigie-pricing/vigie/internal/certificates"
 	"github.com/vigie-pricing/vigie/internal/cube"
-	"github.com/vigie-pricing/vigie/internal/retry"
 )
 
 // Warehouse is a pool of connections to one database.
@@ -31,17 +28,38 @@ type Warehouse struct {
 
 	conn     driver.Conn
 	options  *clickhouse.Options
+	cluster  string
 	patterns patternCache
 }
 
-// Open checks a DSN. It connects on first use.
-func Open(dsn string) (*Warehouse, error) {
-	options, err := clickhouse.ParseDSN(dsn)
+// Config is how to reach ClickHouse. The tags make it flags.
+type Config struct {
+	DSN     string             `name:"clickhouse" env:"VIGIE_CLICKHOUSE" placeholder:"DSN" help:"An outside ClickHouse, as clickhouse://user:password@host:9000/database; add ?secure=true for TLS."`
+	TLS     certificates.Files `embed:"" prefix:"clickhouse-"`
+	Cluster string             `name:"clickhouse-cluster" placeholder:"NAME" help:"Replicate the database on that ClickHouse cluster, which has one shard."`
+}
+
+// Open checks the settings. It connects on first use, to the database of a generation.
+func Open(config Config, generation int) (*Warehouse, error) {
+	options, err := clickhouse.ParseDSN(config.DSN)
 	if err != nil {
 		// The parser's message would repeat the password.
 		return nil, errors.New("the ClickHouse DSN must look like clickhouse://user:password@host:9000/database")
 	}
-	options.Auth.Database = cmp.Or(options.Auth.Database, "vigie")
+	if options.Auth.Database = cmp.Or(options.Auth.Database, "vigie"); generation > 1 {
+		options.Auth.Database += fmt.Sprint("_g", generation)
+	}
+	if config.TLS != (certificates.Files{}) {
+		if options.TLS, err = config.TLS.Config(); err != nil {
+			return nil, fmt.Errorf("TLS for ClickHouse: %w", err)
+		}
+	}
+	if config.Cluster != "" {
+		// Progress is written after its rows, so it must never outlive them.
+		options.Settings["insert_quorum"] = "auto"
+		// An identical block may be due again, in a database that was rebuilt.
+		options.Settings["insert_deduplicate"] = 0
+	}
 	options.MaxOpenConns, options.MaxIdleConns = cmp.Or(options.MaxOpenConns, 24), cmp.Or(options.MaxIdleConns, 12)
 	options.DialTimeout = cmp.Or(options.DialTimeout, 10*time.Second)
 	// The monitor makes its own batches, and must know that they are stored.
@@ -55,89 +73,23 @@ func Open(dsn string) (*Warehouse, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the ClickHouse settings: %w", err)
 	}
-	return &Warehouse{conn: conn, options: options}, nil
+	return &Warehouse{conn: conn, options: options, cluster: config.Cluster}, nil
 }
 
 // Close ends the connections.
 func (w *Warehouse) Close() error { return w.conn.Close() }
 
-//go:embed migrations/*.sql
-var migrations embed.FS
-
-// Prepare creates or upgrades the database, and gives the id that it keeps until
-// it is dropped. It refuses one that was built from topics of another lineage.
-func (w *Warehouse) Prepare(ctx context.Context, lineage string) (storeID string, err error) {
-	if err := w.createDatabase(ctx); err != nil {
-		return "", fmt.Errorf("reaching ClickHouse: %w", err)
+// WithMemoryLimit bounds each query made under a context, unless the limit is 0.
+func WithMemoryLimit(ctx context.Context, limitMB uint) context.Context {
+	if limitMB == 0 {
+		return ctx
 	}
-	if err := w.migrate(ctx); err != nil {
-		return "", err
-	}
-	storeID, stored, err := w.store(ctx)
-	if err == nil && storeID == "" {
-		if err = w.conn.Exec(ctx, "INSERT INTO store (id, lineage) SELECT "+literal(rand.Text())+", "+literal(lineage)); err == nil {
-			storeID, stored, err = w.store(ctx)
-		}
-	}
-	if err == nil && stored != lineage {
-		return "", retry.Permanent(fmt.Errorf(
-			"the ClickHouse database %s was built from other topics, or they were recreated; drop it to rebuild it, or name another", w.options.Auth.Database))
-	}
-	return storeID, err
+	return clickhouse.Context(ctx, clickhouse.WithSettings(clickhouse.Settings{"max_memory_usage": limitMB << 20}))
 }
 
-func (w *Warehouse) store(ctx context.Context) (id, lineage string, err error) {
-	err = w.conn.QueryRow(ctx, "SELECT argMin(id, (created_at, id)), argMin(lineage, (created_at, id)) FROM store").Scan(&id, &lineage)
-	return id, lineage, err
-}
-
-// createDatabase does nothing if it exists, so that a user may lack the right.
-func (w *Warehouse) createDatabase(ctx context.Context) error {
-	const unknownDatabase = 81
-	var missing *clickhouse.Exception
-	err := w.conn.Exec(ctx, "SHOW TABLES")
-	if !errors.As(err, &missing) || missing.Code != unknownDatabase {
-		return err
-	}
-	options := *w.options
-	options.Auth.Database = "system"
-	outside, err := clickhouse.Open(&options)
-	if err != nil {
-		return err
-	}
-	name := strings.NewReplacer(`\`, `\\`, "`", "\\`").Replace(w.options.Auth.Database)
-	return errors.Join(outside.Exec(ctx, "CREATE DATABASE IF NOT EXISTS `"+name+"`"), outside.Close())
-}
-
-func (w *Warehouse) migrate(ctx context.Context) error {
-	const table = `CREATE TABLE IF NOT EXISTS migrations (version Int64, name String, applied_at DateTime DEFAULT now())
-		ENGINE = ReplacingMergeTree ORDER BY version`
-	if err := w.conn.Exec(ctx, table); err != nil {
-		return err
-	}
-	var applied int64
-	if err := w.conn.QueryRow(ctx, "SELECT max(version) FROM migrations").Scan(&applied); err != nil {
-		return err
-	}
-	files, err := fs.Glob(migrations, "migrations/*.sql")
-	if err != nil {
-		return err
-	}
-	if applied > int64(len(files)) {
-		return retry.Permanent(fmt.Errorf("the ClickHouse database %s is at version %d, from a later release; this one reads up to %d, so upgrade it",
-			w.options.Auth.Database, applied, len(files)))
-	}
-	for i, file := range files[applied:] {
-		script, err := migrations.ReadFile(file)
-		if err != nil {
-			return err
-		}
-		record := fmt.Sprintf("INSERT INTO migrations (version, name) SELECT %d, %s", applied+int64(i)+1, literal(file))
-		for statement := range strings.SplitSeq(string(script)+record, ";\n") {
-			if err := w.conn.Exec(ctx, statement); err != nil {
-				return fmt.Errorf("applying %s: %w", file, err)
-			}
-		}
-	}
-	return nil
+// IsOverMemoryLimit is true of a query that passed its own limit, and not of one that met the server's.
+func IsOverMemoryLimit(err error) bool {
+	const memoryLimitExceeded = 241
+	refusal, ok := errors.AsType[*clickhouse.Exception](err)
+	return ok && refusal.Code == memoryLimitExceeded && !strings.Contains(refusal.Message, "(total)")
 }

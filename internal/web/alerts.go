@@ -236,7 +236,7 @@ func (p *page) alertActions(alert value) g.Node {
 		silence = button("unsilence", "End the silence", "")
 	}
 	return card(p.t("Follow-up"), nil, h.ID("follow-up"), said, h.Form(h.Class("fields"), h.Method("post"), h.Action(p.here()),
-		field(p.t("Your name"), h.Input(h.Name("by"), h.MaxLength("200"), h.AutoComplete("name"))),
+		g.If(p.signedIn() == nil, field(p.t("Your name"), h.Input(h.Name("by"), h.MaxLength("200"), h.AutoComplete("name")))),
 		field(p.t("Silence until (optional)"), h.Input(h.Type("date"), h.Name("until"), h.Min((p.today+1).String()))),
 		h.Label(h.Class("wide"), h.Span(g.Text(p.t("Note"))), h.Input(h.Name("note"), h.MaxLength("4000"))),
 		h.Div(h.Class("wide buttons"), button("acknowledge", "Acknowledge", "primary"), silence),

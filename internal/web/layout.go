@@ -11,22 +11,24 @@ func icon(path string) g.Node {
 	return h.SVG(h.Class("icon"), g.Attr("viewBox", "0 0 24 24"), h.Aria("hidden", "true"), g.El("path", g.Attr("d", path)))
 }
 
+func head(title string, more ...g.Node) g.Node {
+	return h.Head(
+		h.Meta(h.Charset("utf-8")), h.Meta(h.Name("viewport"), h.Content("width=device-width, initial-scale=1")), h.TitleEl(g.Text(title+" · Vigie")),
+		h.Link(h.Rel("icon"), h.Href("/static/icon.svg")), h.Link(h.Rel("stylesheet"), h.Href("/static/app.css")), g.Group(more),
+	)
+}
+
 func (p *page) layout(content g.Node, status *answer) g.Node {
 	// A page says why it failed even when the status is out of reach too.
 	freshness, _ := status.wait()
 	return h.Doctype(h.HTML(h.Lang(p.tag),
-		h.Head(
-			h.Meta(h.Charset("utf-8")), h.Meta(h.Name("viewport"), h.Content("width=device-width, initial-scale=1")),
-			h.TitleEl(g.Text(p.title+" · Vigie")),
-			h.Link(h.Rel("icon"), h.Href("/static/icon.svg")), h.Link(h.Rel("stylesheet"), h.Href("/static/app.css")),
-			h.Script(h.Type("module"), h.Src("/static/app.js")),
-		),
+		head(p.title, h.Script(h.Type("module"), h.Src("/static/app.js"))),
 		h.Body(h.Div(h.ID("app"), h.Data("known-at", freshness.Get("last_known_at").Text), p.retrying(),
 			h.A(h.Class("skip"), h.Href("#content"), g.Text(p.t("Skip to the content"))),
 			p.menu(),
 			h.Div(h.Class("working"), h.Role("status"), g.Text(p.t("Working…")), h.Progress(h.ID("progress")), h.Button(h.Data("cancel", ""), g.Text(p.t("Cancel")))),
 			h.Div(h.Class("sheet"),
-				h.Header(p.searchBox(), p.freshness(freshness), p.languages()),
+				h.Header(p.searchBox(), p.freshness(freshness), p.languages(), p.account()),
 				h.Main(h.ID("content"), h.TabIndex("-1"), h.H1(g.El("bdi", g.Text(p.title))), content),
 			),
 		)),
@@ -93,6 +95,8 @@ func (p *page) failed() g.Node {
 	switch {
 	case p.failure.Status == http.StatusNotFound:
 		title, advice = p.t("Not found"), p.t("Check the spelling, or use the search above.")
+	case p.failure.Status == http.StatusForbidden:
+		title, advice = p.t("Your role does not allow this"), p.t("Ask whoever runs Vigie for another role.")
 	case p.failure.Status < http.StatusInternalServerError:
 		title, advice = p.t("This view cannot be shown"), p.t("Go back and change that setting, or start afresh.")
 	}

@@ -87,7 +87,7 @@ func (a *answer) number(path ...string) func() float64 {
 
 // orRefusal gives the reason why a request cannot be met as it stands, for a page that can go on.
 func (a *answer) orRefusal() (body value, reason string) {
-	if _, refusal := a.wait(); refusal != nil && refusal.Status < http.StatusInternalServerError {
+	if _, refusal := a.wait(); refusal != nil && refusal.Status < http.StatusInternalServerError && refusal.Status != http.StatusForbidden {
 		return value{}, refusal.Detail
 	}
 	return a.get(), ""

@@ -43,11 +43,9 @@ var (
 
 // New serves the pages, and leaves every other request to api. now gives the day that pages open on.
 func New(api http.Handler, now func() time.Time) http.Handler {
-	mux, protection := http.NewServeMux(), http.NewCrossOriginProtection()
+	mux := http.NewServeMux()
 	route := func(pattern string, in section, build func(*page) g.Node) {
-		mux.Handle(pattern, protection.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			newPage(r, api, in, now()).serve(w, build)
-		})))
+		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) { newPage(r, api, in, now()).serve(w, build) })
 	}
 	route("GET /{$}", overviewSection, (*page).overview)
 	route("GET /explorer", explorerSection, (*page).explorer)
@@ -90,11 +88,15 @@ func New(api http.Handler, now func() time.Time) http.Handler {
 // contentPolicy lets a page load and run nothing but the binary's own files.
 const contentPolicy = "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 
-func (p *page) serve(w http.ResponseWriter, build func(*page) g.Node) {
+func setPageHeaders(w http.ResponseWriter) {
 	w.Header().Set("Content-Security-Policy", contentPolicy)
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.Header().Set("Cache-Control", "no-store")
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
+}
+
+func (p *page) serve(w http.ResponseWriter, build func(*page) g.Node) {
+	setPageHeaders(w)
 	var begun atomic.Bool
 	if p.request.Header.Get("Vigie-Progress") != "" && p.request.Method == http.MethodGet && p.export == "" {
 		p.request = p.request.WithContext(progress.With(p.request.Context(), reporter(w, &begun)))

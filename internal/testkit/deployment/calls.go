@@ -77,7 +77,7 @@ func (d *Deployment) Sync() {
 // Send makes valid events durable: through kcat on an outside broker, and else over HTTP.
 func (d *Deployment) Send(events [][]byte) {
 	d.t.Helper()
-	if os.Getenv("VIGIE_TEST_BROKERS") == "" {
+	if os.Getenv("VIGIE_TEST_BROKERS") == "" || d.Brokers == "" {
 		var receipt struct{ Accepted int }
 		body := d.OK("/v1/events", append(bytes.Join(events, []byte("\n")), '\n'))
 		if d.must(json.Unmarshal(body, &receipt)); receipt.Accepted != len(events) {

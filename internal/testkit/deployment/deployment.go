@@ -52,6 +52,9 @@ func Main(m *testing.M) int {
 	return m.Run()
 }
 
+// Program is the path of one that Main built.
+func Program(name string) string { return filepath.Join(binDir, name) }
+
 // SkipUnderRace is for a test whose load is large, and whose paths smaller ones take too.
 func SkipUnderRace(t testing.TB) {
 	if race() {
@@ -73,6 +76,8 @@ type Options struct {
 	PricerFlags, MonitorFlags []string
 	// Flags go to every service.
 	Flags []string
+	// Dir is a folder of vigie up to start from, even with an outside broker.
+	Dir string
 }
 
 // Deployment is a running Vigie.
@@ -92,6 +97,9 @@ type Deployment struct {
 func Start(t testing.TB, options Options) *Deployment {
 	d := &Deployment{t: t, Dir: t.TempDir(), Brokers: os.Getenv("VIGIE_TEST_BROKERS")}
 	partitions := fmt.Sprint("--partitions=", cmp.Or(options.Partitions, 3))
+	if options.Dir != "" {
+		d.Dir, d.Brokers = options.Dir, ""
+	}
 	if d.Brokers == "" && !options.Separate {
 		d.URL = d.add("vigie", slices.Concat([]string{"up", "--data", d.Dir, partitions}, options.PricerFlags, options.MonitorFlags, options.Flags)...).URL
 	} else {
@@ -113,7 +121,7 @@ func Start(t testing.TB, options Options) *Deployment {
 func (d *Deployment) startServers() {
 	d.TopicPrefix = strings.ToLower(rand.Text()[:8]) + "."
 	if d.Brokers == "" {
-		broker, err := embedded.StartBroker(filepath.Join(d.Dir, "kafka"))
+		broker, err := embedded.StartBroker(filepath.Join(d.Dir, "kafka"), "")
 		d.must(err)
 		d.t.Cleanup(broker.Close)
 		d.Brokers = broker.Addr()
@@ -190,6 +198,14 @@ func (d *Deployment) DeleteDatabase() {
 	} else {
 		d.SQL("DROP DATABASE vigie SYNC")
 	}
+}
+
+// StoreFlags lead a command such as vigie rebuild to the deployment's Kafka and ClickHouse.
+func (d *Deployment) StoreFlags() []string {
+	if d.dsn == "" {
+		return []string{"--data", d.Dir}
+	}
+	return []string{"--brokers", d.Brokers, "--topic-prefix", d.TopicPrefix, "--clickhouse", d.dsn}
 }
 
 // DSN is that of the database of separate processes.

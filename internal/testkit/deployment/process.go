@@ -89,6 +89,9 @@ func (p *Process) End(signal os.Signal) int {
 	return p.command.ProcessState.ExitCode()
 }
 
+// Pid is that of the running process.
+func (p *Process) Pid() int { return p.command.Process.Pid }
+
 // Output is all that the process has printed.
 func (p *Process) Output() string {
 	output, _ := os.ReadFile(p.logPath) // absent until it has started

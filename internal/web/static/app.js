@@ -56,6 +56,7 @@ async function load(address, { part, quiet = false, body }) {
   root.classList.toggle("loading", !quiet);
   try {
     const response = await fetch(part ? `${address}&part=${part}` : address, { signal: own.signal, method: body ? "POST" : "GET", body, headers: { "Vigie-Progress": "1" } });
+    if (response.status === 401) return void location.reload(); // to the sign-in page
     const page = new DOMParser().parseFromString(await read(response), "text/html");
     const id = part && page.getElementById(part) ? part : "app";
     const shown = document.getElementById(id), fresh = page.getElementById(id);
@@ -118,6 +119,7 @@ function loadPart(form) {
 
 document.addEventListener("submit", (event) => {
   const form = /** @type {HTMLFormElement} */ (event.target);
+  if (form.hasAttribute("data-plain")) return;
   event.preventDefault();
   if (form.getAttribute("method") === "post") visit(form.getAttribute("action") ?? "", false, fieldsOf(form, event.submitter));
   else if (form.hasAttribute("data-part")) loadPart(form);
