@@ -19,7 +19,7 @@ func must[T any](value T, err error) T {
 
 // Whatever is cached, written back or evicted, rows must read as a plain map does.
 func TestRowsAgreeWithAMap(t *testing.T) {
-	db := must(openDisk(t.TempDir(), "test", slog.Default()))
+	db := must(openDisk(t.TempDir(), "test", slog.Default(), func(err error) { t.Error(err) }))
 	defer db.Close()
 	random := rand.New(rand.NewPCG(1, 2))
 	p, model := must(openPartition(db, 3, "out")), map[string]map[string]string{}

@@ -19,14 +19,21 @@
 
   <profiles>
     <default/>
+    <keeper>
+      <max_sessions_for_user>1</max_sessions_for_user>
+      <max_concurrent_queries_for_user>1</max_concurrent_queries_for_user>
+      <constraints>
+        <max_concurrent_queries_for_user><readonly/></max_concurrent_queries_for_user>
+      </constraints>
+    </keeper>
   </profiles>
 
   <users>
-    <!-- Runs the query that keeps the engine up, and cannot have a password. No connection comes from that address. -->
+    <!-- Runs the query that keeps the engine up, and cannot have a password. That query takes its only session. -->
     <default>
       <no_password/>
-      <networks><ip>0.0.0.0</ip></networks>
-      <profile>default</profile>
+      <networks><ip>127.0.0.1</ip></networks>
+      <profile>keeper</profile>
       <grants>
         <query>GRANT SYSTEM LISTEN ON *.*</query>
         <query>GRANT SELECT ON system.numbers</query>

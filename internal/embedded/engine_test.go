@@ -130,7 +130,7 @@ func TestEngineServes(t *testing.T) {
 		wrong := connect(t, e.DSN(), func(a *clickhouse.Auth) { a.Password = "" })
 		wantError(t, wrong.Ping(t.Context()), "Authentication failed")
 		anonymous := connect(t, e.DSN(), func(a *clickhouse.Auth) { a.Username, a.Password = "default", "" })
-		wantError(t, anonymous.Ping(t.Context()), "Authentication failed")
+		wantError(t, anonymous.Exec(t.Context(), "SELECT 1"), "session")
 
 		info, err := os.Stat(filepath.Join(dir, configFile))
 		must(t, err)

@@ -57,7 +57,7 @@ func DecodeEntry(record string) (e Entry, err error) {
 			e.Holding = r.Text()
 		}
 	}
-	if e.Event == "" && e.Number == 0 && e.Holding == "" {
+	if isEvent, isPublication, isHolding := e.Event != "", e.Number != 0, e.Holding != ""; isEvent == (isPublication || isHolding) || isPublication && isHolding {
 		return e, wire.ErrMalformed
 	}
 	return e, r.Err()

@@ -51,6 +51,7 @@ func FuzzDecodeEntry(f *testing.F) {
 			return
 		}
 		again := wire.String(AppendControlEntry(nil, entry.KnownAt, entry.Number, entry.Control), 3, entry.Event)
+		again = wire.String(again, 6, entry.Holding)
 		if back, err := DecodeEntry(string(again)); err != nil || back != entry {
 			t.Fatalf("%+v came back as %+v, %v", entry, back, err)
 		}
