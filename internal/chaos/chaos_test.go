@@ -92,7 +92,9 @@ func (r *rig) send(events []*kgo.Record, over time.Duration) {
 		}
 		time.Sleep(over / bursts)
 	}
-	must(0, written.Err())
+	if err := written.Err(); err != nil {
+		r.t.Errorf("the load failed: %v", err)
+	}
 }
 
 // play gives the time from the end of the faults until every service is ready, and every event shows.

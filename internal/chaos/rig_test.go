@@ -65,7 +65,7 @@ func startRig(t *testing.T, brokers []*kafka.Broker, name string) *rig {
 	for _, b := range brokers {
 		seeds = append(seeds, b.Relay.Addr)
 	}
-	r.producer = must(kgo.NewClient(kgo.SeedBrokers(seeds...), kgo.MetadataMinAge(100*time.Millisecond), kgo.UnknownTopicRetries(-1)))
+	r.producer = must(kgo.NewClient(kgo.SeedBrokers(seeds...), kgo.MetadataMinAge(100*time.Millisecond), kgo.UnknownTopicRetries(-1), kgo.AlwaysRetryEOF()))
 	t.Cleanup(r.producer.Close)
 	for _, name := range []string{"ingest1", "pricer1", "pricer2", "pricer3", "monitor1", "monitor2", "ingest+", "pricer+", "monitor+"} {
 		address := deployment.FreeAddress(t)
@@ -160,7 +160,7 @@ func (s *service) start() {
 func (s *service) launch() *exec.Cmd {
 	log := must(os.OpenFile(s.log, os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o600))
 	defer log.Close()
-	command := exec.Command(deployment.Program(s.program), s.flags...)
+	command := deployment.Tied(exec.Command(deployment.Program(s.program), s.flags...))
 	command.Stdout, command.Stderr = log, log
 	must(0, command.Start())
 	s.process = command.Process

@@ -95,6 +95,8 @@ func (c *Cluster) Options(more ...kgo.Opt) []kgo.Opt {
 	return slices.Concat([]kgo.Opt{
 		kgo.SeedBrokers(c.config.Brokers...),
 		kgo.ClientID("vigie"),
+		// Behind a proxy, a broker that is down looks like one that hangs up at once.
+		kgo.AlwaysRetryEOF(),
 		kgo.MetadataMinAge(100 * time.Millisecond),
 		kgo.RecordPartitioner(kgo.ManualPartitioner()),
 		kgo.ProducerBatchMaxBytes(MaxRecordBytes - 1024),

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -19,8 +21,8 @@ type Tab struct {
 	ctx context.Context
 }
 
-// Open skips the test if Chromium is not installed, except in CI.
-func Open(t testing.TB) *Tab {
+// Open skips the test if Chromium is not installed, except in CI. Errors that hold one of some texts are expected.
+func Open(t testing.TB, expected ...string) *Tab {
 	t.Helper()
 	program := os.Getenv("VIGIE_TEST_BROWSER")
 	for _, name := range []string{"chromium", "chromium-browser", "google-chrome"} {
@@ -40,6 +42,8 @@ func Open(t testing.TB) *Tab {
 		for message, err := range messages {
 			if err != nil {
 				return
+			} else if slices.ContainsFunc(expected, func(text string) bool { return strings.Contains(fmt.Sprint(message), text) }) {
+				continue
 			} else if message.Type == chromedp.ConsoleError || message.IsException() {
 				t.Errorf("in the console: %s (%s)", message, message.URL)
 			}
@@ -72,10 +76,16 @@ func quoted(text string) string {
 	return string(encoded)
 }
 
-// Load opens an address afresh, and waits for its script.
-func (tab *Tab) Load(url string) {
+// Go opens an address afresh.
+func (tab *Tab) Go(url string) {
 	tab.t.Helper()
 	run(tab, "loading "+url, chromedp.Navigate(url))
+}
+
+// Load also waits for the page's script.
+func (tab *Tab) Load(url string) {
+	tab.t.Helper()
+	tab.Go(url)
 	tab.Until(`document.documentElement.classList.contains("scripted")`)
 }
 
@@ -88,7 +98,14 @@ func (tab *Tab) Eval(expression string) string {
 // Until waits for an expression to be true.
 func (tab *Tab) Until(expression string) {
 	tab.t.Helper()
-	for deadline := time.Now().Add(patience); tab.Eval("Boolean("+expression+")") != "true"; time.Sleep(20 * time.Millisecond) {
+	// An expression fails while the tab is between two pages.
+	holds := func() bool {
+		ctx, cancel := context.WithTimeout(tab.ctx, patience)
+		defer cancel()
+		value, err := chromedp.Run(ctx, chromedp.Evaluate[bool]("Boolean("+expression+")"))
+		return err == nil && value
+	}
+	for deadline := time.Now().Add(patience); !holds(); time.Sleep(20 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			tab.t.Fatalf("gave up waiting for %s, on %s", expression, tab.Eval(`location.href + "\n" + document.body.innerText`))
 		}

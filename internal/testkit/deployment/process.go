@@ -58,7 +58,7 @@ func (p *Process) Start() {
 	log, err := os.OpenFile(p.logPath, os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o600)
 	p.d.must(err)
 	defer log.Close()
-	command, done := exec.Command(filepath.Join(binDir, p.program), p.arguments...), make(chan struct{})
+	command, done := Tied(exec.Command(Program(p.program), p.arguments...)), make(chan struct{})
 	command.Stdout, command.Stderr = log, log
 	p.d.must(command.Start())
 	p.command, p.done = command, done

@@ -84,7 +84,7 @@ log.cleaner.dedupe.buffer.size=4000000
 func (b *Broker) java(arguments ...string) *exec.Cmd {
 	command := exec.Command("java", append([]string{"-Xmx700m", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Djava.io.tmpdir=" + b.dir, "-cp", b.jars + "/*"}, arguments...)...)
 	command.Dir = b.dir
-	return command
+	return deployment.Tied(command)
 }
 
 // Start returns before the broker serves.
