@@ -21,7 +21,7 @@ demo: build ## Everything, on a simulated book
 	bin/vigie demo $(DEMO_FLAGS)
 
 # The tests of these are sequential, so the race detector would only make them ten times slower.
-SEQUENTIAL := /(schemas|state|bench.*|cmd/.*|examples/.*|internal/(annuity|book|cli.*|credibility|cube|development|drift|fleet|identity|layerprice|link|mapping|measure|offline|records|sheet|simulate|starter|steering|tail|tariff|testkit/.*|top|treaty|vehicles|web|wire|yamlfile))$$
+SEQUENTIAL := /(schemas|state|deploy|bench.*|cmd/.*|examples/.*|internal/(annuity|book|chaos|cli.*|compat|credibility|cube|development|drift|fleet|identity|layerprice|link|mapping|measure|offline|records|serde|sheet|simulate|starter|steering|tail|tariff|testkit/.*|top|treaty|vehicles|web|wire|yamlfile))$$
 
 test: ## Every test that needs no Java. RACE=1 adds the race detector, which needs a C compiler
 ifdef RACE
