@@ -138,7 +138,7 @@ func (r *rig) checkWithoutClickHouse(more func()) (grownMiB float64) {
 	memoryBefore := monitor.metric(memory)
 	more()
 	deployment.Eventually(r.t, "pricing without ClickHouse", func() bool { return priced() > before })
-	r.call("/v1/quotes", []byte(`{"on":"2025-01-01","events":[{"kind":"contract","policy_id":"new","type":"issue","product":"van"}]}`))
+	r.call("/v1/quotes", []byte(`{"on":"2025-01-01","events":[{"kind":"contract","policy_id":"new","type":"issue","product":"van","effective":"2025-01-01"}]}`))
 	if grownMiB = (monitor.metric(memory) - memoryBefore) / (1 << 20); grownMiB > mostGrowthMiB {
 		r.t.Errorf("a monitor grew by %.0f MiB without ClickHouse", grownMiB)
 	}
