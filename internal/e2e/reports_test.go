@@ -96,6 +96,7 @@ func TestAnswersMatchTheOpenAPIDocument(t *testing.T) {
 	again := decode[struct{ Number int }](t, d.OK("/v1/tariffs?wait=true", acceptanceCase("small").Tariffs[0]))
 	for _, c := range []struct{ path, route, body string }{
 		{"/healthz", "", ""}, {"/readyz", "", ""}, {"/v1/status", "", ""}, {"/v1/rejects", "", ""}, {"/v1/conflicts", "", ""}, {"/v1/tariffs", "", ""},
+		{"/v1/audit", "", ""}, {"/v1/caller", "", ""},
 		{"/v1/tariffs/{number}", fmt.Sprint("/v1/tariffs/", again.Number), ""},
 		{"/v1/portfolio", "/v1/portfolio?on=2024-06-01&by=category", ""},
 		{"/v1/portfolio", "/v1/portfolio?from=2020-01-01&to=2021-01-01", ""},
