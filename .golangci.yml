@@ -76,6 +76,9 @@ linters:
         - pattern: ^time\.(Now|Since|Until)$
           msg: a pure package has no clock; take the time as an argument
 
+    misspell:
+      ignore-rules: [sinistre, adress] # French headers
+
     nolintlint:
       require-explanation: true
       require-specific: true

@@ -24,11 +24,12 @@ func (s *Service) followTreaties(ctx context.Context, today schemas.Date) error 
 	var due []*Alert
 	for i := range published {
 		c, err := s.Monitor.Cede(ctx, &published[i], nil, today)
-		if err != nil {
+		switch {
+		case err != nil:
 			return err
-		} else if c.Fault != nil {
+		case c.Fault != nil:
 			due = append(due, treatyAlert("treaty_fault", drift.Segment{"treaty": c.Name}, 0, 0, "The treaty %s cannot be applied: %v.", c.Name, c.Fault))
-		} else {
+		default:
 			due = append(due, treatyAlerts(c.Treaty, c.Account, today)...)
 		}
 	}

@@ -8,8 +8,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/vigie-pricing/vigie/internal/tables"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/vigie-pricing/vigie/internal/tables"
 )
 
 // mostLevels are told apart in one variable. The thinnest beyond them share the level other.

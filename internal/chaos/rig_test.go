@@ -71,9 +71,10 @@ func startRig(t *testing.T, brokers []*kafka.Broker, name string) *rig {
 		address := deployment.FreeAddress(t)
 		s := &service{name: name, program: name[:len(name)-1], url: "http://" + address, dir: filepath.Join(r.dir, name), log: filepath.Join(r.dir, name+".log")}
 		s.flags = []string{"--brokers", strings.Join(seeds, ","), "--topic-prefix", r.prefix, "--partitions=6", "--listen", address}
-		if s.program == "pricer" {
+		switch s.program {
+		case "pricer":
 			s.flags = append(s.flags, "--data", s.dir, "--checkpoint-every=300ms", "--batch-records=50", "--cache-mb=2")
-		} else if s.program == "monitor" {
+		case "monitor":
 			s.flags = append(s.flags, "--clickhouse", "clickhouse://vigie:chaos@"+r.toEngine.Addr+"/vigie")
 		}
 		// Some keep their partitions across a restart and some do not, and one monitor answers from ClickHouse alone.

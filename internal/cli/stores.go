@@ -79,11 +79,12 @@ func (t *Topics) reachEmbedded(config *cluster.Config, need int) error {
 		return program.Usage("%s holds no data of vigie up; name its folder with --data, or outside brokers with --brokers", t.Data)
 	}
 	unlock, err := t.Lock()
-	if errors.Is(err, embedded.ErrInUse) && need == mayRun {
+	switch {
+	case errors.Is(err, embedded.ErrInUse) && need == mayRun:
 		return t.FindBroker(config)
-	} else if errors.Is(err, embedded.ErrInUse) {
+	case errors.Is(err, embedded.ErrInUse):
 		return fmt.Errorf("%w; stop vigie up first", err)
-	} else if err != nil {
+	case err != nil:
 		return err
 	}
 	t.closers, t.ownsFolder = append(t.closers, unlock), true

@@ -44,7 +44,8 @@ func request(t *testing.T, method, url, body string, headers ...string) (status 
 		r.Header.Set(pair[0], pair[1])
 	}
 	r.Host = r.Header.Get("Host")
-	response := must(http.DefaultTransport.RoundTrip(r))
+	response, err := http.DefaultTransport.RoundTrip(r)
+	must(0, err)
 	defer response.Body.Close()
 	return response.StatusCode, string(must(io.ReadAll(response.Body))), response.Header
 }

@@ -91,11 +91,12 @@ func (r *run) settle(e *Experience) error {
 		}
 	}
 	for year := r.firstYear; len(e.Losses) > 0 && year <= r.lastYear; year++ {
-		if r.index != nil && (r.index[year] == 0 || r.index[r.year] == 0) {
+		switch {
+		case r.index != nil && (r.index[year] == 0 || r.index[r.year] == 0):
 			return fmt.Errorf("inflation needs an index for each year from %d to %d, and for %d", r.firstYear, r.lastYear, r.year)
-		} else if r.premiums != nil && r.premiums[year] == 0 {
+		case r.premiums != nil && r.premiums[year] == 0:
 			return fmt.Errorf("%d has no premium; give it, or narrow the history with from and to", year)
-		} else if r.premiumIndex != nil && (r.premiumIndex[year] == 0 || r.premiumIndex[r.year] == 0) {
+		case r.premiumIndex != nil && (r.premiumIndex[year] == 0 || r.premiumIndex[r.year] == 0):
 			return fmt.Errorf("premium_index needs each year from %d to %d, and %d", r.firstYear, r.lastYear, r.year)
 		}
 	}

@@ -64,7 +64,8 @@ func (r *run) drawYear(m *Model, entities []string, random *rand.Rand, items []t
 		items = append(items, item)
 	}
 	if m.SmallMean > 0 {
-		spread := math.Log1p(math.Pow(m.SmallDeviation/m.SmallMean, 2))
+		variation := m.SmallDeviation / m.SmallMean
+		spread := math.Log1p(variation * variation)
 		sum := m.SmallMean * math.Exp(math.Sqrt(spread)*random.NormFloat64()-spread/2)
 		for _, entity := range entities {
 			items = append(items, treaty.Item{Gross: toCents(sum * m.smallShares[entity]), Entity: entity, Bulk: true})

@@ -185,11 +185,12 @@ func (b *builder) read(from sources, cells []string) (value, *rowFault) {
 }
 
 func (b *builder) readOne(s *source, cells []string) (value, *rowFault) {
-	if !b.meets(s.when, cells) {
+	switch {
+	case !b.meets(s.when, cells):
 		return value{}, nil
-	} else if s.ofLine {
+	case s.ofLine:
 		return value{present: true, text: strconv.Itoa(b.line)}, nil
-	} else if s.column == noColumn {
+	case s.column == noColumn:
 		return s.fallback, nil
 	}
 	v, err := s.read(b.notations[s.column], b.cell(cells, s.column))

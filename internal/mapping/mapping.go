@@ -161,9 +161,10 @@ func (m *Mapping) parseFields(node yamlfile.Node) {
 	types := []schemas.Type{m.defaultType()}
 	for _, field := range known {
 		given := f.Optional(field.name)
-		if field.name == "recorded_at" {
+		switch field.name {
+		case "recorded_at":
 			field.required = m.shape != snapshots && m.topic == nil
-		} else if field.name == "valued" {
+		case "valued":
 			field.required = m.shape == movements
 		}
 		if !given.Present() {

@@ -185,9 +185,10 @@ func (l *load) send(ctx context.Context) error {
 	for _, warning := range warnings {
 		l.warn("%s", warning)
 	}
-	if l.summary.Rows == 0 {
+	switch l.summary.Rows {
+	case 0:
 		l.warn("there are no rows under the header")
-	} else if l.summary.Rows == l.summary.LeftOut {
+	case l.summary.LeftOut:
 		l.warn("every row is left out, by only or for having no day of cover")
 	}
 	if len(l.lists) > 0 && l.summary.Rejected > 0 {

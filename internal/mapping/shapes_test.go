@@ -100,7 +100,7 @@ func TestOnEveryDayAPolicyPaysWhatItsRowsSay(t *testing.T) {
 func TestALaterExtractEndsAnOpenPeriodInThePast(t *testing.T) {
 	first := mustRead(t, periodsMapping, periodsHeader+"A,2023-03-01,9999-12-31,2024-04-01,z,glass,100\n").events
 	wantStory(t, first, "issue period|2023-03-01 2023-03-01 2024-03-01 glass=100.00", "renew period|2023-03-01|2024-03-01 2024-03-01 2025-03-01")
-	both := append(first, mustRead(t, periodsMapping, periodsHeader+"A,2023-03-01,2024-01-31,2024-05-01,z,glass,100\n").events...)
+	both := slices.Concat(first, mustRead(t, periodsMapping, periodsHeader+"A,2023-03-01,2024-01-31,2024-05-01,z,glass,100\n").events)
 	for day, want := range map[schemas.Date]float64{schemas.NewDate(2024, 1, 31): 100, schemas.NewDate(2024, 2, 1): 0, schemas.NewDate(2024, 4, 1): 0} {
 		if got := premiumOn(t, both, day); got != want {
 			t.Errorf("on %s: got %v, want %v", day, got, want)

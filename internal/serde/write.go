@@ -174,11 +174,12 @@ func connectJSON(data []byte) (text []byte, hasSchema bool, err error) {
 		Schema  *connectSchema
 		Payload json.RawMessage
 	}
-	if !bytes.Contains(data, []byte(`"payload"`)) || !bytes.Contains(data, []byte(`"schema"`)) || json.Unmarshal(data, &record) != nil || record.Payload == nil {
+	switch {
+	case !bytes.Contains(data, []byte(`"payload"`)) || !bytes.Contains(data, []byte(`"schema"`)) || json.Unmarshal(data, &record) != nil || record.Payload == nil:
 		return data, false, nil
-	} else if string(record.Payload) == "null" {
+	case string(record.Payload) == "null":
 		return nil, false, nil
-	} else if record.Schema == nil {
+	case record.Schema == nil:
 		return record.Payload, false, nil
 	}
 	var payload any

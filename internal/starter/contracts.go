@@ -22,7 +22,7 @@ type amountColumn struct {
 func (d *Draft) amountColumns() (amounts []amountColumn) {
 	for _, c := range d.profile.columns {
 		for _, kind := range amountKinds {
-			if at := kind.pattern.FindStringIndex(c.folded); at != nil && c.isNumber && !c.taken && !(c.isDate && strings.Contains(c.folded, "dat")) {
+			if at := kind.pattern.FindStringIndex(c.folded); at != nil && c.isNumber && !c.taken && (!c.isDate || !strings.Contains(c.folded, "dat")) {
 				rest := amountWords.ReplaceAllString(notAnnual.ReplaceAllString(c.folded[:at[0]]+c.folded[at[1]:], ""), "")
 				if amounts = append(amounts, amountColumn{c, kind.word, wholePolicy}); rest != "" {
 					amounts[len(amounts)-1].cover = coverName(rest)

@@ -57,7 +57,8 @@ func readProfile(ctx context.Context, file *tables.File) (*profile, error) {
 			break
 		} else if err != nil {
 			return nil, err
-		} else if row.Fault != nil {
+		}
+		if row.Fault != nil {
 			continue
 		}
 		for i, cell := range row.Cells {

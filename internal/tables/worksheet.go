@@ -44,7 +44,8 @@ func (w *workbook) rows(sheet sheetEntry, options Options) (*RowReader, error) {
 			break
 		} else if err != nil {
 			return nil, err
-		} else if filledCells(row.Cells) > 0 {
+		}
+		if filledCells(row.Cells) > 0 {
 			row.Cells = slices.Clone(row.Cells)
 			sample = append(sample, row)
 		}
@@ -78,10 +79,11 @@ func (s *sheetSource) read() (Row, error) {
 		token, err := s.decoder.RawToken()
 		switch t := token.(type) {
 		case xml.StartElement:
-			if t.Name.Local == "row" {
+			switch t.Name.Local {
+			case "row":
 				number, _ := strconv.Atoi(attribute(t, "r")) // it may be left out
 				s.line = max(s.line+1, number)
-			} else if t.Name.Local == "c" {
+			case "c":
 				column, err = s.readCell(t, column+1)
 			}
 		case xml.EndElement:

@@ -159,7 +159,7 @@ func (c *Ceder) layerAccount(at int, terms Terms, bases map[string]cents) LayerA
 }
 
 // ShareByName is [ShareOut] among entities.
-func ShareByName(amount cents, weights map[string]cents) map[string]cents {
+func ShareByName(amount schemas.Cents, weights map[string]schemas.Cents) map[string]schemas.Cents {
 	names, shares := slices.Sorted(maps.Keys(weights)), map[string]cents{}
 	list := make([]cents, len(names))
 	for i, name := range names {

@@ -68,7 +68,7 @@ func ParseNode(node yamlfile.Node, name string, open Open) *Treaty {
 }
 
 // Euros reads an amount, which may end in k or M. It is zero if the node is absent.
-func Euros(node yamlfile.Node) cents {
+func Euros(node yamlfile.Node) schemas.Cents {
 	text := node.Text()
 	for suffix, exponent := range map[string]string{"k": "e3", "M": "e6"} {
 		if number, found := strings.CutSuffix(text, suffix); found {

@@ -88,7 +88,7 @@ type Premium struct {
 }
 
 // Due is the final premium of a year.
-func (p Premium) Due(base, ceded cents) cents {
+func (p Premium) Due(base, ceded schemas.Cents) schemas.Cents {
 	due := p.Flat + max(scaled(base, p.Rate), min(scaled(ceded, p.Slide), scaled(base, p.MostRate)))
 	if p.Minimum {
 		return max(due, p.Deposit)
@@ -138,7 +138,7 @@ func (t *Treaty) DaysOf(year int) schemas.Period {
 }
 
 // LowestPriority is the least that one claim must cost to matter alone, or [Unlimited].
-func (t *Treaty) LowestPriority() cents {
+func (t *Treaty) LowestPriority() schemas.Cents {
 	lowest := Unlimited
 	for _, l := range t.Layers {
 		if l.Per != PerYear {

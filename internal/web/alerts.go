@@ -116,9 +116,10 @@ func (p *page) alert() g.Node {
 	}
 	s, size, product := signals[alert.Get("signal").Text], alert.Get("size"), alert.Get("product").Text
 	p.title = p.t("%s: %s", p.t(s.name), strings.TrimPrefix(product+" · "+p.segment(alert.Get("segment")), " · "))
-	if s.unit == "anomalies" {
+	switch s.unit {
+	case "anomalies":
 		return p.checkAlert(s, alert)
-	} else if s.unit == "ceded" {
+	case "ceded":
 		return p.treatyAlert(s, alert)
 	}
 	sized := p.points

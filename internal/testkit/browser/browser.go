@@ -40,11 +40,12 @@ func Open(t testing.TB, expected ...string) *Tab {
 	go func() {
 		defer close(done)
 		for message, err := range messages {
-			if err != nil {
+			switch {
+			case err != nil:
 				return
-			} else if slices.ContainsFunc(expected, func(text string) bool { return strings.Contains(fmt.Sprint(message), text) }) {
+			case slices.ContainsFunc(expected, func(text string) bool { return strings.Contains(fmt.Sprint(message), text) }):
 				continue
-			} else if message.Type == chromedp.ConsoleError || message.IsException() {
+			case message.Type == chromedp.ConsoleError || message.IsException():
 				t.Errorf("in the console: %s (%s)", message, message.URL)
 			}
 		}
