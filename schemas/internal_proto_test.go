@@ -16,10 +16,10 @@ import (
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
-const controlText = `format: 1 published_at: 6 kind: "tariff" body: "{}"`
+const controlText = `format: 1 published_at: 6 kind: "tariff" body: "{}" by: "pricing"`
 
 func TestRecordsAgreeWithProtobuf(t *testing.T) {
-	event, control := fullEvent(), records.Control{PublishedAt: 6, Kind: records.KindTariff, Body: "{}"}
+	event, control := fullEvent(), records.Control{PublishedAt: 6, Kind: records.KindTariff, Body: "{}", By: "pricing"}
 	agree(t, control, control.AppendProto(nil), records.DecodeControl, textMessage("Control", controlText))
 	agree(t, records.Entry{KnownAt: 5, Number: 3, Control: control}, records.AppendControlEntry(nil, 5, 3, control), records.DecodeEntry,
 		textMessage("Entry", "format: 1 known_at: 5 number: 3 control {"+controlText+"}"))
@@ -71,7 +71,7 @@ func replay(t *testing.T) (stores, linked book.Memory, log [][]byte, _ []schemas
 		log = append(log, entry)
 	}
 	publish := func(document []byte) {
-		control := records.Control{PublishedAt: 1, Kind: records.KindTariff, Body: tariff.Source{Text: string(document)}.Encode()}
+		control := records.Control{PublishedAt: 1, Kind: records.KindTariff, Body: tariff.Source{Text: string(document)}.Encode(), By: "pricing"}
 		apply("", records.AppendControlEntry(nil, 2, int64(len(log)+1), control))
 	}
 	send := func(line []byte) {
