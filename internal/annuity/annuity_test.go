@@ -15,9 +15,11 @@ func read(text string) (*Table, error) {
 }
 
 func TestThePublishedTable(t *testing.T) {
-	file, err := tables.Open("../../../shared/data/freTD8890.csv.gz")
+	file, err := tables.Open("../../../shared/data/freTD8890.csv")
 	if err != nil && os.Getenv("CI") == "" {
 		t.Skip(err)
+	} else if err != nil {
+		t.Fatal(err)
 	}
 	defer file.Close()
 	table, _ := ReadTable(new(tables.Frame), file)

@@ -1,11 +1,8 @@
 package treaty
 
 import (
-	"bytes"
-	"compress/gzip"
 	"context"
 	"fmt"
-	"io"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -147,12 +144,12 @@ func TestAnnualTermsAndPremiums(t *testing.T) {
 }
 
 func TestSecura(t *testing.T) {
-	data, err := os.ReadFile("../../../shared/data/besecura.csv.gz")
+	data, err := os.ReadFile("../../../shared/data/besecura.csv")
 	if err != nil && os.Getenv("CI") == "" {
 		t.Skip(err)
+	} else if err != nil {
+		t.Fatal(err)
 	}
-	text, _ := gzip.NewReader(bytes.NewReader(data))
-	data, _ = io.ReadAll(text)
 	if a := apply(t, "layers: [{priority: 5000000, limit: 5000000}]", strings.Replace(string(data), "Loss", "amount", 1)); a.Ceded != 13_314_461_00 || len(a.Claims) != 371 {
 		t.Errorf("%s is ceded", a.Ceded)
 	}
