@@ -23,10 +23,14 @@ demo: build ## Everything, on a simulated book
 # The tests of these are sequential, so the race detector would only make them ten times slower.
 SEQUENTIAL := /(schemas|state|deploy|bench.*|cmd/.*|examples/.*|internal/(annuity|book|chaos|cli.*|compat|credibility|cube|development|drift|fleet|identity|layerprice|link|mapping|measure|offline|records|serde|sheet|simulate|starter|steering|tail|tariff|testkit/.*|top|treaty|vehicles|web|wire|yamlfile))$$
 
+# Between them, these end-to-end tests start the services' goroutines. test-kafka runs them all.
+RACED := ^Test(Acceptance|Recovery|Quotes|ChangesFeed|TopicsThroughMappings|OneTrace.*|MonitorsAndSilentSources|StudyReportsItsProgress|SigningIn|BookLarger.*)$$
+
 test: ## Every test that needs no Java. RACE=1 adds the race detector, which needs a C compiler
 ifdef RACE
 	go test -timeout 20m $(TEST_FLAGS) $$(go list ./... | grep -E '$(SEQUENTIAL)')
-	CGO_ENABLED=1 go test -race -tags pebblegozstd -timeout 20m $(TEST_FLAGS) $$(go list ./... | grep -vE '$(SEQUENTIAL)')
+	CGO_ENABLED=1 go test -race -tags pebblegozstd -timeout 20m $(TEST_FLAGS) $$(go list ./... | grep -vE '$(SEQUENTIAL)|/e2e$$')
+	CGO_ENABLED=1 go test -race -tags pebblegozstd -timeout 20m $(TEST_FLAGS) -run '$(RACED)' ./internal/e2e
 else
 	go test -timeout 20m $(TEST_FLAGS) ./...
 endif
