@@ -23,8 +23,8 @@ demo: build ## Everything, on a simulated book
 # The tests of these are sequential, so the race detector would only make them ten times slower.
 SEQUENTIAL := /(schemas|state|deploy|bench.*|cmd/.*|examples/.*|internal/(annuity|book|chaos|cli.*|compat|credibility|cube|development|drift|fleet|identity|layerprice|link|mapping|measure|offline|records|serde|sheet|simulate|starter|steering|tail|tariff|testkit/.*|top|treaty|vehicles|web|wire|yamlfile))$$
 
-# Between them, these end-to-end tests start the services' goroutines. test-kafka runs them all.
-RACED := ^Test(Acceptance|Recovery|Quotes|ChangesFeed|TopicsThroughMappings|OneTrace.*|MonitorsAndSilentSources|StudyReportsItsProgress|SigningIn|BookLarger.*)$$
+# Between them, these end-to-end tests start the services' goroutines. test-kafka runs the others.
+RACED := ^Test(Acceptance|Recovery|Quotes|ChangesFeed|TopicsThroughMappings|OneTrace.*|MonitorsAndSilentSources|StudyReportsItsProgress|SigningIn|BookLarger.*|SecondUp.*)$$
 
 test: ## Every test that needs no Java. RACE=1 adds the race detector, which needs a C compiler
 ifdef RACE
