@@ -8,10 +8,9 @@ import (
 	"regexp"
 	"runtime"
 	"strconv"
+	"strings"
 	"syscall"
 	"time"
-
-	"github.com/vigie-pricing/vigie/internal/retry"
 )
 
 // child is a process under measurement.
@@ -20,6 +19,7 @@ type child struct {
 	ended   chan struct{}
 	err     error
 	peakKiB int64
+	used    usage
 }
 
 func (r *rig) start(command *exec.Cmd) (*child, error) {
@@ -36,37 +36,62 @@ func (r *rig) start(command *exec.Cmd) (*child, error) {
 	return c, nil
 }
 
-var highWaterMark = regexp.MustCompile(`VmHWM:\s*(\d+)`)
+// usage is what a process has used so far.
+type usage struct {
+	cpu          time.Duration
+	writtenBytes int64
+}
 
-// until polls while the child runs, and notes its peak memory. Linux's own
-// figure at exit would include this process's, from before the exec.
-func (c *child) until(ctx context.Context, done func() bool) error {
-	for {
-		status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", c.Process.Pid)) // absent off Linux
-		if match := highWaterMark.FindSubmatch(status); match != nil {
-			c.peakKiB, _ = strconv.ParseInt(string(match[1]), 10, 64)
+var highWaterMark = regexp.MustCompile(`VmHWM:\s*(\d+)`)
+var writtenBytes = regexp.MustCompile(`\nwrite_bytes: (\d+)`)
+
+// look notes what the child has used. While it runs, only Linux tells; and Linux's
+// own figure of memory at exit would include this process's, from before the exec.
+func (c *child) look() {
+	select {
+	case <-c.ended:
+		total := c.ProcessState.SysUsage().(*syscall.Rusage)
+		const blockBytes = 512
+		if c.used = (usage{c.ProcessState.UserTime() + c.ProcessState.SystemTime(), total.Oublock * blockBytes}); runtime.GOOS == "darwin" {
+			c.peakKiB = total.Maxrss >> 10
 		}
+		return
+	default:
+	}
+	read := func(name string) []byte {
+		text, _ := os.ReadFile(fmt.Sprintf("/proc/%d/%s", c.Process.Pid, name))
+		return text
+	}
+	if match := highWaterMark.FindSubmatch(read("status")); match != nil {
+		c.peakKiB, _ = strconv.ParseInt(string(match[1]), 10, 64) // the kernel writes numbers
+	}
+	if match := writtenBytes.FindSubmatch(read("io")); match != nil {
+		c.used.writtenBytes, _ = strconv.ParseInt(string(match[1]), 10, 64)
+	}
+	if fields := strings.Fields(string(read("stat"))); len(fields) > 14 {
+		const tick = 10 * time.Millisecond
+		user, _ := strconv.Atoi(fields[13])
+		system, _ := strconv.Atoi(fields[14])
+		c.used.cpu = time.Duration(user+system) * tick
+	}
+}
+
+// until polls while the child runs.
+func (c *child) until(ctx context.Context, done func() bool) error {
+	defer c.look()
+	for c.look(); !done(); c.look() {
 		select {
 		case <-c.ended:
 			return c.err
-		default:
-		}
-		if done() {
-			return nil
-		}
-		if err := retry.Sleep(ctx, 10*time.Millisecond); err != nil {
-			return err
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(20 * time.Millisecond):
 		}
 	}
+	return nil
 }
 
-func (c *child) wait(ctx context.Context) error {
-	err := c.until(ctx, func() bool { return false })
-	if err == nil && runtime.GOOS == "darwin" {
-		c.peakKiB = c.ProcessState.SysUsage().(*syscall.Rusage).Maxrss >> 10
-	}
-	return err
-}
+func (c *child) wait(ctx context.Context) error { return c.until(ctx, func() bool { return false }) }
 
 // stop waits for a clean stop, which makes the output durable and writes the state.
 func (c *child) stop(ctx context.Context) error {
@@ -76,4 +101,7 @@ func (c *child) stop(ctx context.Context) error {
 	return c.wait(ctx)
 }
 
-func (c *child) cpu() time.Duration { return c.ProcessState.UserTime() + c.ProcessState.SystemTime() }
+func (c *child) cpu() time.Duration {
+	c.look()
+	return c.used.cpu
+}

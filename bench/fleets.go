@@ -6,14 +6,10 @@ import (
 	"fmt"
 	"os"
 	"runtime"
-	"strconv"
-	"strings"
-	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/vigie-pricing/vigie/internal/cli/render"
-	"github.com/vigie-pricing/vigie/internal/cluster"
 	"github.com/vigie-pricing/vigie/internal/retry"
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -108,10 +104,7 @@ func (s *fleetSide) prepare(ctx context.Context) (err error) {
 
 // time spreads the events of a round over every vehicle and every day of the first term.
 func (s *fleetSide) time(ctx context.Context, kind string, round int) error {
-	before, err := s.pricer.cpuSoFar()
-	if err != nil {
-		return err
-	}
+	before := s.pricer.cpu()
 	events, err := s.send(ctx, func(emit func(string, ...any)) {
 		for n := range s.vehicles {
 			i := n * 7919 % s.vehicles
@@ -128,44 +121,17 @@ func (s *fleetSide) time(ctx context.Context, kind string, round int) error {
 				holder, kind, round, i, day, plateOf(0, i))
 		}
 	})
-	after, unread := s.pricer.cpuSoFar()
-	s.costs[kind] = append(s.costs[kind], float64((after-before).Microseconds())/float64(events))
-	return cmp.Or(err, unread)
-}
-
-// cpuSoFar needs Linux.
-func (c *child) cpuSoFar() (time.Duration, error) {
-	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", c.Process.Pid))
-	if err != nil {
-		return 0, err
-	}
-	const tick = 10 * time.Millisecond
-	fields := strings.Fields(string(stat))
-	user, _ := strconv.Atoi(fields[13]) // the kernel writes numbers
-	system, _ := strconv.Atoi(fields[14])
-	return time.Duration(user+system) * tick, nil
+	s.costs[kind] = append(s.costs[kind], float64((s.pricer.cpu()-before).Microseconds())/float64(events))
+	return err
 }
 
 func (s *fleetSide) largestRecord(ctx context.Context, topic string) (bytes int, err error) {
-	ends, err := s.Ends(ctx, topic)
-	if err != nil {
-		return 0, err
-	}
-	client, err := kgo.NewClient(s.Options(kgo.ConsumeTopics(topic))...)
-	if err != nil {
-		return 0, err
-	}
-	defer client.Close()
-	for read := (cluster.Offsets{}); read.Behind(ends) > 0 && err == nil; {
-		fetches := client.PollFetches(ctx)
-		for record := range fetches.RecordsAll() {
-			read.Raise(cluster.Partition{Topic: topic, ID: record.Partition}, record.Offset+1)
-			if record.Key != nil || topic == s.Links { // the others are tariffs and markers
-				bytes = max(bytes, len(record.Value))
-			}
+	err = s.read(ctx, topic, func(record *kgo.Record) error {
+		if record.Key != nil || topic == s.Links { // the others are tariffs and markers
+			bytes = max(bytes, len(record.Value))
 		}
-		err = fetches.Err()
-	}
+		return nil
+	})
 	return bytes, err
 }
 

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -10,73 +9,105 @@ import (
 	"runtime/debug"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/vigie-pricing/vigie/internal/cli/render"
 )
 
 type pricerBench struct {
 	Setup
-	Policies int `default:"100000" help:"About how many are in force."`
-	Years    int `default:"3"`
-	Repeats  int `default:"3"`
+	Peer
+	Policies []int    `default:"100000,1000000" help:"About how many are in force, in each book."`
+	Years    int      `default:"1" help:"Of history."`
+	Repeats  int      `default:"3"`
+	Only     []string `enum:"bare,vigie,at-least-once,exactly-once" default:"bare,vigie,at-least-once,exactly-once" help:"Who runs. The last two are Kafka Streams."`
 }
 
-// measured is one run over the whole log.
-type measured struct {
-	elapsed, cpu time.Duration
-	peakKiB      int64
-	results      int64
+// contender takes a filled log to the prices topic.
+type contender struct {
+	name string
+	// prices is false of the bare loop, whose output is not checked.
+	prices bool
+	run    func(ctx context.Context, r *rig, records int64) (measured, error)
 }
 
 func (b *pricerBench) Run(ctx context.Context) error {
-	// The two take turns, so that a slow minute of the machine falls on both. Each run has topics of its own.
-	var runs [2][]measured
-	var events int64
-	var brokerKind string
-	for turn := range 2 * b.Repeats {
-		err := b.with(ctx, func(r *rig) (err error) {
-			var run measured
-			if events, err = b.fill(ctx, r); err != nil {
-				return err
-			} else if brokerKind = r.brokerKind; turn%2 == 0 {
-				run, err = r.timeBare(ctx, events)
-			} else {
-				run, err = r.timePricer(ctx)
-			}
-			runs[turn%2] = append(runs[turn%2], run)
-			return err
-		})
-		if err != nil {
+	all := map[string]contender{
+		"bare": {"bare loop", false, timeBare}, "vigie": {"Vigie", true, timePricer},
+		"at-least-once": b.contender("Kafka Streams, at least once", "at_least_once"),
+		"exactly-once":  b.contender("Kafka Streams, exactly once", "exactly_once_v2"),
+	}
+	var contenders []contender
+	for _, name := range b.Only {
+		contenders = append(contenders, all[name])
+	}
+	if slices.ContainsFunc(b.Only, func(name string) bool { return strings.HasSuffix(name, "-once") }) {
+		if os.Getenv("VIGIE_TEST_BROKERS") == "" {
+			return fmt.Errorf("the comparison needs Apache Kafka: put scripts/kafka run before the command, or choose --only bare,vigie")
+		} else if err := b.build(ctx); err != nil {
 			return err
 		}
 	}
-	fmt.Printf("%s of %s simulated policies, in %d partitions on %s; %d cores; medians of %d runs\n\n",
-		render.Count(int(events), "event"), thousands(float64(b.Policies)), b.Partitions, brokerKind, runtime.NumCPU(), b.Repeats)
-	return printThroughput(events, median(runs[0]), median(runs[1]))
-}
-
-func (b *pricerBench) fill(ctx context.Context, r *rig) (events int64, err error) {
-	defer debug.FreeOSMemory()
-	book, err := simulation(b.Policies, b.Years)
-	if err != nil {
-		return 0, err
-	} else if err := cmp.Or(r.publish(ctx), r.load(ctx, book.Until(lastDay.Time()))); err != nil {
-		return 0, err
+	for _, policies := range b.Policies {
+		if err := b.compare(ctx, policies, contenders); err != nil {
+			return err
+		}
 	}
-	return r.records(ctx, r.PolicyEvents)
+	return nil
 }
 
-func (r *rig) timeBare(ctx context.Context, events int64) (measured, error) {
+// compare has them take turns, so that a slow minute of the machine falls on all. Each run has topics of its own.
+func (b *pricerBench) compare(ctx context.Context, policies int, contenders []contender) error {
+	book, err := simulation(policies, b.Years)
+	if err != nil {
+		return err
+	}
+	log, runs := newEventLog(book.Until(lastDay.Time())), make([][]measured, len(contenders))
+	var agreed *totals
+	var brokerKind string
+	for turn := range len(contenders) * b.Repeats {
+		at := turn % len(contenders)
+		err := b.with(ctx, func(r *rig) error {
+			if err := r.fill(ctx, log); err != nil {
+				return err
+			}
+			records, err := r.records(ctx, r.PolicyEvents)
+			if err != nil {
+				return err
+			}
+			debug.FreeOSMemory()
+			run, err := contenders[at].run(ctx, r, records)
+			if runs[at], brokerKind = append(runs[at], run), r.brokerKind; err != nil || !contenders[at].prices {
+				return err
+			}
+			own, err := r.totals(ctx)
+			if err == nil && agreed != nil && own.String() != agreed.String() {
+				return fmt.Errorf("the run is void, as its results differ from those before:\n  %s\n  %s", own, agreed)
+			}
+			agreed = own
+			return err
+		})
+		if err != nil {
+			return fmt.Errorf("%s: %w", contenders[at].name, err)
+		}
+	}
+	fmt.Printf("%s of %s simulated policies, in %d partitions on %s; %d cores; medians of %s\n",
+		render.Count(log.events, "event"), thousands(float64(policies)), b.Partitions, brokerKind, runtime.NumCPU(), render.Count(b.Repeats, "run"))
+	if agreed != nil {
+		fmt.Printf("Every pricer's run published %s\n", agreed)
+	}
+	return printThroughput(float64(log.events), contenders, runs)
+}
+
+func timeBare(ctx context.Context, r *rig, records int64) (measured, error) {
 	bare, err := r.start(exec.CommandContext(ctx, os.Args[0], "bare", "--brokers", strings.Join(r.config.Brokers, ","),
-		"--topic-prefix", r.config.TopicPrefix, "--records", fmt.Sprint(events)))
+		"--topic-prefix", r.config.TopicPrefix, "--records", fmt.Sprint(records)))
 	if err != nil {
 		return measured{}, err
 	}
 	return r.measure(ctx, bare, func() error { return bare.wait(ctx) })
 }
 
-func (r *rig) timePricer(ctx context.Context) (measured, error) {
+func timePricer(ctx context.Context, r *rig, _ int64) (measured, error) {
 	pricer, url, err := r.startPricer(ctx)
 	if err != nil {
 		return measured{}, err
@@ -89,37 +120,20 @@ func (r *rig) timePricer(ctx context.Context) (measured, error) {
 	})
 }
 
-// measure runs from the first record written to the end of the process, so that
-// joining the group counts for neither side.
-func (r *rig) measure(ctx context.Context, c *child, finish func() error) (m measured, err error) {
-	err = c.until(ctx, func() bool {
-		written, _ := r.records(ctx, r.Prices) // a failure is asked again
-		return written > 0
-	})
-	start := time.Now()
-	if err != nil {
-		return m, err
-	} else if err := finish(); err != nil {
-		return m, err
-	}
-	m = measured{elapsed: time.Since(start), cpu: c.cpu(), peakKiB: c.peakKiB}
-	m.results, err = r.records(ctx, r.Prices)
-	return m, err
-}
-
-func median(runs []measured) measured {
-	slices.SortFunc(runs, func(a, b measured) int { return cmp.Compare(a.elapsed, b.elapsed) })
-	return runs[len(runs)/2]
-}
-
 func thousands(x float64) string { return render.Thousands(fmt.Sprintf("%.0f", x)) }
 
-func printThroughput(events int64, bare, pricer measured) error {
-	t := &render.Table{Left: 1, Header: []string{"", "events/s", "of the bare loop", "CPU µs/event", "peak MiB", "records out"}}
-	for i, m := range []measured{bare, pricer} {
-		t.Add([]string{"bare loop", "pricer"}[i], thousands(float64(events)/m.elapsed.Seconds()),
-			fmt.Sprintf("%.0f%%", 100*bare.elapsed.Seconds()/m.elapsed.Seconds()), fmt.Sprintf("%.2f", float64(m.cpu.Microseconds())/float64(events)),
-			thousands(float64(m.peakKiB>>10)), thousands(float64(m.results)))
+func printThroughput(events float64, contenders []contender, runs [][]measured) error {
+	t := &render.Table{Left: 1, Header: []string{"", "events/s", "slowest", "fastest", "CPU µs/event", "disk B/event", "Kafka B/event", "peak MiB"}}
+	for i, c := range contenders {
+		var rates []float64
+		for _, run := range runs[i] {
+			rates = append(rates, events/run.elapsed.Seconds())
+		}
+		m := medians(runs[i])
+		t.Add(c.name, thousands(events/m.elapsed.Seconds()), thousands(slices.Min(rates)), thousands(slices.Max(rates)), fmt.Sprintf("%.1f", float64(m.cpu.Microseconds())/events),
+			thousands(float64(m.diskBytes)/events), thousands(float64(m.kafkaBytes)/events), thousands(float64(m.peakKiB>>10)))
 	}
+	fmt.Println()
+	defer fmt.Println()
 	return t.Write(os.Stdout)
 }

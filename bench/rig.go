@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -43,6 +45,7 @@ type rig struct {
 	config     cluster.Config
 	dir        string
 	brokerKind string
+	broker     *child
 	children   []*child
 }
 
@@ -52,8 +55,8 @@ func (s Setup) with(ctx context.Context, run func(*rig) error) (err error) {
 		return err
 	}
 	defer func() {
-		for _, c := range r.children {
-			_ = c.Process.Kill() // most have ended already
+		if r.broker != nil {
+			_ = r.broker.Process.Kill() // it may have failed to start
 		}
 		err = errors.Join(err, os.RemoveAll(r.dir))
 	}()
@@ -68,7 +71,19 @@ func (s Setup) with(ctx context.Context, run func(*rig) error) (err error) {
 		return err
 	}
 	defer r.Close()
+	defer r.deleteTopics(ctx)
 	return run(r)
+}
+
+// deleteTopics keeps many runs on one broker from filling its disk.
+func (r *rig) deleteTopics(ctx context.Context) {
+	for _, c := range r.children {
+		if c != r.broker {
+			_ = c.Process.Kill() // most have ended already
+		}
+	}
+	topics, _ := r.Admin.ListTopics(ctx) // at worst they stay
+	_, _ = r.Admin.DeleteTopics(ctx, slices.DeleteFunc(topics.Names(), func(name string) bool { return !strings.HasPrefix(name, r.config.TopicPrefix) })...)
 }
 
 func (r *rig) startBroker(ctx context.Context) (address string, err error) {
@@ -76,7 +91,7 @@ func (r *rig) startBroker(ctx context.Context) (address string, err error) {
 	command := exec.CommandContext(ctx, os.Args[0], "broker", filepath.Join(r.dir, "kafka"))
 	output, err := command.StdoutPipe()
 	if err == nil {
-		_, err = r.start(command)
+		r.broker, err = r.start(command)
 	}
 	if err == nil {
 		address, err = bufio.NewReader(output).ReadString('\n')
@@ -144,6 +159,29 @@ func (r *rig) load(ctx context.Context, events iter.Seq[*schemas.Event]) error {
 func (r *rig) records(ctx context.Context, topic string) (int64, error) {
 	ends, err := r.Ends(ctx, topic)
 	return ends.Sum(), err
+}
+
+// read visits a topic's committed records, up to its present end.
+func (r *rig) read(ctx context.Context, topic string, visit func(*kgo.Record) error) error {
+	ends, err := r.Ends(ctx, topic)
+	if err != nil {
+		return err
+	}
+	client, err := kgo.NewClient(r.Options(kgo.ConsumeTopics(topic), kgo.KeepControlRecords())...)
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	for read := (cluster.Offsets{}); read.Behind(ends) > 0 && err == nil; {
+		fetches := client.PollFetches(ctx)
+		for record := range fetches.RecordsAll() {
+			if read.Raise(cluster.Partition{Topic: topic, ID: record.Partition}, record.Offset+1); !record.Attrs.IsControl() {
+				err = cmp.Or(err, visit(record))
+			}
+		}
+		err = cmp.Or(err, fetches.Err())
+	}
+	return err
 }
 
 // startPricer starts a pricer with default settings and no state.
