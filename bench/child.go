@@ -91,7 +91,9 @@ func (c *child) until(ctx context.Context, done func() bool) error {
 	return nil
 }
 
-func (c *child) wait(ctx context.Context) error { return c.until(ctx, func() bool { return false }) }
+func never() bool { return false }
+
+func (c *child) wait(ctx context.Context) error { return c.until(ctx, never) }
 
 // stop waits for a clean stop, which makes the output durable and writes the state.
 func (c *child) stop(ctx context.Context) error {
@@ -99,6 +101,12 @@ func (c *child) stop(ctx context.Context) error {
 		return err
 	}
 	return c.wait(ctx)
+}
+
+func (c *child) kill() error {
+	err := c.Process.Kill()
+	<-c.ended
+	return err
 }
 
 func (c *child) cpu() time.Duration {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"net/url"
 	"os"
 	"slices"
 	"strings"
@@ -13,7 +12,6 @@ import (
 
 	"github.com/vigie-pricing/vigie/internal/cli/render"
 	"github.com/vigie-pricing/vigie/internal/client"
-	"github.com/vigie-pricing/vigie/internal/jsontree"
 	"github.com/vigie-pricing/vigie/internal/measure"
 	"github.com/vigie-pricing/vigie/internal/retry"
 	"github.com/vigie-pricing/vigie/schemas"
@@ -29,19 +27,6 @@ type dashboardBench struct {
 
 func (b *dashboardBench) Run(ctx context.Context) error {
 	return b.inMemory(ctx, func(server *client.Client) error { return b.measure(ctx, server) })
-}
-
-// ask takes parameters as name, value.
-func ask(ctx context.Context, server *client.Client, path string, parameters ...string) (jsontree.Value, error) {
-	query := url.Values{}
-	for pair := range slices.Chunk(parameters, 2) {
-		query.Add(pair[0], pair[1])
-	}
-	body, err := server.Get(ctx, path, query)
-	if err != nil || !strings.HasPrefix(path, "/v1/") {
-		return jsontree.Value{}, err
-	}
-	return jsontree.Parse(body)
 }
 
 func (b *dashboardBench) measure(ctx context.Context, server *client.Client) error {

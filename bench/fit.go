@@ -72,8 +72,6 @@ func (b *fitBench) Run(ctx context.Context) error {
 	return peer.Wait()
 }
 
-func middle(numbers []float64) float64 { return slices.Sorted(slices.Values(numbers))[len(numbers)/2] }
-
 // design is that of examples/fremtpl2/glm1.yaml, on its learning rows.
 func (b *fitBench) design(ctx context.Context) (data glm.Data, err error) {
 	text, err := os.ReadFile("examples/fremtpl2/glm1.yaml")

@@ -10,7 +10,6 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/vigie-pricing/vigie/internal/cli/render"
-	"github.com/vigie-pricing/vigie/internal/retry"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
@@ -61,28 +60,11 @@ func plateOf(round, vehicle int) string {
 	return fmt.Sprintf("%c%c%03d%c%c", letters[round%20], letters[vehicle/999/400%20], 1+vehicle%999, letters[vehicle/999%20], letters[vehicle/999/20%20])
 }
 
-// send loads some JSON events, and returns once the pricer and its linker have nothing left to do.
-func (s *fleetSide) send(ctx context.Context, each func(emit func(format string, args ...any))) (events int, err error) {
-	var refused error
-	err = s.load(ctx, func(yield func(*schemas.Event) bool) {
-		each(func(format string, args ...any) {
-			event, err := schemas.ParseEvent(fmt.Appendf(nil, `{"recorded_at":"2025-01-01T00:00:00Z",`+format+"}", args...), 0)
-			events, refused = events+1, cmp.Or(refused, err)
-			yield(&event)
-		})
-	})
-	return events, cmp.Or(refused, err, retry.Until(ctx, func(ctx context.Context) (bool, error) {
-		lags, err := s.Admin.Lag(ctx, s.Group("pricer"), s.Group("linker"))
-		return lags[s.Group("pricer")].Lag.Total()+lags[s.Group("linker")].Lag.Total() == 0, cmp.Or(err, lags.Error())
-	}))
-}
-
 func (s *fleetSide) prepare(ctx context.Context) (err error) {
-	var url string
 	s.costs = map[string][]float64{}
-	if s.pricer, url, err = s.startPricer(ctx); err != nil {
+	if s.pricer, _, _, err = s.readyPricer(ctx); err != nil {
 		return err
-	} else if err := cmp.Or(s.pricer.until(ctx, func() bool { return isReady(url) }), s.publishTexts(ctx, fleetTariff)); err != nil {
+	} else if err := s.publishTexts(ctx, fleetTariff); err != nil {
 		return err
 	}
 	_, err = s.send(ctx, func(emit func(string, ...any)) {

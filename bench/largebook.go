@@ -1,27 +1,22 @@
 package main
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"runtime"
 	"runtime/debug"
-	"strings"
 	"time"
 
 	"github.com/ClickHouse/clickhouse-go/v2"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/vigie-pricing/vigie/internal/cli/render"
 	"github.com/vigie-pricing/vigie/internal/client"
 	"github.com/vigie-pricing/vigie/internal/embedded"
 	"github.com/vigie-pricing/vigie/internal/retry"
 	"github.com/vigie-pricing/vigie/internal/simulate"
-	"github.com/vigie-pricing/vigie/internal/tariff"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
@@ -71,28 +66,8 @@ func (b *LargeBook) with(ctx context.Context, run func(dsn string) error) (err e
 	return run(engine.DSN())
 }
 
-// serve runs vigie up on the book for the length of a call.
 func (b *LargeBook) serve(ctx context.Context, dsn string, use func(*child, *client.Client) error) error {
-	command := exec.CommandContext(ctx, filepath.Join(b.Bin, "vigie"), "up", "--data", b.Dir, "--listen", "127.0.0.1:0", "--log-level", "warn")
-	command.Env = append(os.Environ(), "VIGIE_CLICKHOUSE="+dsn)
-	output, err := command.StdoutPipe()
-	if err != nil {
-		return err
-	}
-	up, err := new(rig).start(command)
-	if err != nil {
-		return err
-	}
-	defer up.stop(ctx) //nolint:errcheck // the database is all that is needed of it
-	ready, err := bufio.NewReader(output).ReadString(',')
-	if err != nil {
-		return err
-	}
-	_, address, found := strings.Cut(strings.TrimSuffix(ready, ","), "http://")
-	if !found {
-		return fmt.Errorf("vigie up printed no address: %q", ready)
-	}
-	return use(up, &client.Client{URL: "http://" + address})
+	return serve(ctx, b.Bin, []string{"--data", b.Dir, "--clickhouse", dsn}, use)
 }
 
 // inMemory lends a server once it has read the book.
@@ -123,16 +98,14 @@ func (b *LargeBook) simulation() (*simulate.Book, error) {
 }
 
 func (b *LargeBook) load(ctx context.Context, server *client.Client) error {
-	for _, file := range simulate.Tariffs() {
-		if _, err := server.Publish(ctx, tariff.Source{Text: string(file.Text)}, true); err != nil {
-			return err
-		}
+	if err := publishTariffs(ctx, server); err != nil {
+		return err
 	}
 	book, err := b.simulation()
 	if err != nil {
 		return err
 	}
-	sender, start, sent := server.Send(ctx, "simulation"), time.Now(), 0
+	sender, sent := server.Send(ctx, "simulation"), 0
 	for event := range book.Until(lastDay.Time()) {
 		if sent++; event.Type == schemas.TypeIssue || event.Type == schemas.TypeEnter {
 			event.Attributes = event.Attributes.AppendPatched(nil, schemas.Attributes{{Name: districtAttribute, Value: fmt.Sprint(sent % b.districts())}})
@@ -144,7 +117,6 @@ func (b *LargeBook) load(ctx context.Context, server *client.Client) error {
 	if err := errors.Join(sender.Close(), server.Sync(ctx)); err != nil {
 		return err
 	}
-	fmt.Printf("%s went from JSON to ClickHouse through vigie up at %s a second\n", render.Count(sent, "event"), thousands(float64(sent)/time.Since(start).Seconds()))
 	_, err = server.Post(ctx, "/v1/credibility/estimates", client.Waiting(), "application/json", []byte(`{"product": "fleet", "years": 2, "approve": true}`))
 	return err
 }

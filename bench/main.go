@@ -9,7 +9,10 @@ import (
 )
 
 type commands struct {
-	Pricer      pricerBench      `cmd:"" help:"Events a second and peak memory of the pricer, beside a bare consume-and-produce loop."`
+	Pricer      pricerBench      `cmd:"" help:"Events a second and peak memory of the pricer, beside Kafka Streams and a bare consume-and-produce loop."`
+	History     historyBench     `cmd:"" help:"The cost of an event on a long history, beside that on a short one."`
+	Recovery    recoveryBench    `cmd:"" help:"Restarting, rebuilding and restating a large book."`
+	Pipeline    pipelineBench    `cmd:"" help:"From a file to ClickHouse, and the time until an event shows in a report."`
 	Quotes      quoteBench       `cmd:"" help:"Latency of quotes over HTTP, beside that of /healthz."`
 	Fleets      fleetBench       `cmd:"" help:"The cost of an event on a large fleet, beside that on small ones."`
 	Load        loadBench        `cmd:"" help:"Time and peak memory of vigie load, on one and on ten million rows."`

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
@@ -16,22 +17,31 @@ type measured struct {
 	diskBytes, kafkaBytes int64
 }
 
-// measure runs from the first record written to the end of the process, so that
-// starting, warming up and joining the group count for no one.
-func (r *rig) measure(ctx context.Context, c *child, finish func() error) (m measured, err error) {
-	err = c.until(ctx, func() bool {
-		written, _ := r.Admin.ListEndOffsets(ctx, r.Prices) // a failure is asked again
-		started := false
-		written.Each(func(end kadm.ListedOffset) { started = started || end.Offset > 0 })
-		return started
-	})
-	start, before := time.Now(), c.used
-	if err != nil {
-		return m, err
-	} else if err := finish(); err != nil {
+// measure times a process from its first record to its last, so that starting,
+// warming up, joining the group and stopping count for no one.
+func (r *rig) measure(ctx context.Context, c *child, isDone func() bool) (m measured, err error) {
+	var first, last time.Time
+	var before usage
+	var written int64
+	watch := func() {
+		ends, _ := r.Admin.ListEndOffsets(ctx, r.Prices) // a failure is asked again
+		var sum int64
+		if ends.Each(func(end kadm.ListedOffset) { sum += max(end.Offset, 0) }); sum > written {
+			if last = time.Now(); written == 0 {
+				first, before = last, c.used
+			}
+			written = sum
+		}
+	}
+	if err := c.until(ctx, func() bool { watch(); return isDone() }); err != nil {
 		return m, err
 	}
-	m = measured{elapsed: time.Since(start), cpu: c.used.cpu - before.cpu, peakKiB: c.peakKiB, diskBytes: c.used.writtenBytes - before.writtenBytes}
+	_ = c.Process.Signal(syscall.SIGTERM) // some have ended by themselves
+	if err := c.until(ctx, func() bool { watch(); return false }); err != nil {
+		return m, err
+	}
+	watch()
+	m = measured{elapsed: last.Sub(first), cpu: c.used.cpu - before.cpu, peakKiB: c.peakKiB, diskBytes: c.used.writtenBytes - before.writtenBytes}
 	logs, err := r.Admin.DescribeAllLogDirs(ctx, nil)
 	logs.Each(func(dir kadm.DescribedLogDir) {
 		dir.Topics.Each(func(p kadm.DescribedLogDirPartition) {

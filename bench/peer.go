@@ -39,7 +39,7 @@ func (p *Peer) contender(name, guarantee string) contender {
 		if err != nil {
 			return measured{}, err
 		}
-		return r.measure(ctx, peer, func() error { return peer.wait(ctx) })
+		return r.measure(ctx, peer, never)
 	}}
 }
 

@@ -104,7 +104,7 @@ func timeBare(ctx context.Context, r *rig, records int64) (measured, error) {
 	if err != nil {
 		return measured{}, err
 	}
-	return r.measure(ctx, bare, func() error { return bare.wait(ctx) })
+	return r.measure(ctx, bare, never)
 }
 
 func timePricer(ctx context.Context, r *rig, _ int64) (measured, error) {
@@ -112,15 +112,8 @@ func timePricer(ctx context.Context, r *rig, _ int64) (measured, error) {
 	if err != nil {
 		return measured{}, err
 	}
-	return r.measure(ctx, pricer, func() error {
-		if err := pricer.until(ctx, func() bool { return isReady(url) }); err != nil {
-			return err
-		}
-		return pricer.stop(ctx)
-	})
+	return r.measure(ctx, pricer, func() bool { return isReady(url) })
 }
-
-func thousands(x float64) string { return render.Thousands(fmt.Sprintf("%.0f", x)) }
 
 func printThroughput(events float64, contenders []contender, runs [][]measured) error {
 	t := &render.Table{Left: 1, Header: []string{"", "events/s", "slowest", "fastest", "CPU µs/event", "disk B/event", "Kafka B/event", "peak MiB"}}

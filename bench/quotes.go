@@ -38,11 +38,8 @@ func (b *quoteBench) Run(ctx context.Context) error {
 			return err
 		}
 		debug.FreeOSMemory()
-		pricer, url, err := r.startPricer(ctx)
+		pricer, url, _, err := r.readyPricer(ctx)
 		if err != nil {
-			return err
-		}
-		if err := pricer.until(ctx, func() bool { return isReady(url) }); err != nil {
 			return err
 		}
 		fmt.Printf("%s simulated policies and a fleet of %s, on %s; %d cores; %s requests of each kind, one at a time\n\n",
@@ -77,14 +74,10 @@ func (b *quoteBench) prepare(ctx context.Context, r *rig) (vans []string, later 
 		return nil, nil, err
 	}
 	var fleet, vehicle *schemas.Event
-	inForce := map[string]bool{}
+	inForce := vanList{}
 	err = cmp.Or(r.publish(ctx), r.load(ctx, func(yield func(*schemas.Event) bool) {
 		for e := range book.Until(lastDay.Time()) {
-			switch {
-			case e.Type == schemas.TypeIssue && e.Product == "van":
-				inForce[e.PolicyID] = true
-			case e.Type == schemas.TypeCancel:
-				delete(inForce, e.PolicyID)
+			switch inForce.note(e); {
 			case e.Type == schemas.TypeIssue && e.Fleet:
 				fleet = e
 			case e.Type == schemas.TypeEnter && e.Attributes.Get("category") != "":
@@ -137,9 +130,6 @@ func (b *quoteBench) stream(ctx context.Context, r *rig, events [][]byte) error 
 // Each quote on a van is on one picked at random, and so is rarely in the cache.
 func (b *quoteBench) phase(ctx context.Context, t *render.Table, name, url string, vans []string) error {
 	random := rand.New(rand.NewPCG(1, uint64(len(t.Rows))))
-	quote := func(policy, fields string) []byte {
-		return fmt.Appendf(nil, `{"on":"%s","events":[{"policy_id":%q,"event_id":"q","recorded_at":"2030-01-01T00:00:00Z","effective":"%[1]s",%[3]s}]}`, lastDay, policy, fields)
-	}
 	kinds := []struct {
 		name, path string
 		body       func() []byte
@@ -147,7 +137,7 @@ func (b *quoteBench) phase(ctx context.Context, t *render.Table, name, url strin
 	}{
 		{name: "/healthz", path: "/healthz", body: func() []byte { return nil }},
 		{name: "amend one van", path: "/v1/quotes", body: func() []byte {
-			return quote(vans[random.IntN(len(vans))], `"kind":"contract","type":"amend","attributes":{"zone":"paris"}`)
+			return quoteVan(vans[random.IntN(len(vans))])
 		}},
 		{name: "add a vehicle to the fleet", path: "/v1/quotes", body: func() []byte {
 			return quote(bigFleet, fmt.Sprintf(`"kind":"vehicle","type":"enter","plate":"NEW%d","attributes":{"category":"car","energy":"diesel","first_registration":"2024-05-01"}`, random.Int()))
@@ -162,14 +152,32 @@ func (b *quoteBench) phase(ctx context.Context, t *render.Table, name, url strin
 			kinds[i].latencies = append(kinds[i].latencies, latency)
 		}
 	}
-	percentile := func(kind, p int) float64 {
-		slices.Sort(kinds[kind].latencies)
-		return float64(kinds[kind].latencies[b.Requests*p/100].Microseconds())
+	micros := func(kind, percent int) float64 {
+		return float64(percentile(kinds[kind].latencies, percent).Microseconds())
 	}
 	for i, kind := range kinds {
-		t.Add(name, kind.name, thousands(percentile(i, 50)), thousands(percentile(i, 99)), fmt.Sprintf("%.1f", percentile(i, 99)/percentile(0, 99)))
+		t.Add(name, kind.name, thousands(micros(i, 50)), thousands(micros(i, 99)), fmt.Sprintf("%.1f", micros(i, 99)/micros(0, 99)))
 	}
 	return nil
+}
+
+func quote(policy, fields string) []byte {
+	return fmt.Appendf(nil, `{"on":"%s","events":[{"policy_id":%q,"event_id":"q","recorded_at":"2030-01-01T00:00:00Z","effective":"%[1]s",%[3]s}]}`, lastDay, policy, fields)
+}
+
+func quoteVan(policy string) []byte {
+	return quote(policy, `"kind":"contract","type":"amend","attributes":{"zone":"paris"}`)
+}
+
+// vanList is the vans in force after some events.
+type vanList map[string]bool
+
+func (l vanList) note(e *schemas.Event) {
+	if e.Type == schemas.TypeIssue && e.Product == "van" {
+		l[e.PolicyID] = true
+	} else if e.Type == schemas.TypeCancel {
+		delete(l, e.PolicyID)
+	}
 }
 
 func timeRequest(ctx context.Context, url string, body []byte) (time.Duration, error) {

@@ -2,12 +2,10 @@ package main
 
 import (
 	"bufio"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"iter"
 	"log/slog"
 	"net"
 	"net/http"
@@ -18,13 +16,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/twmb/franz-go/pkg/kgo"
-
 	"github.com/vigie-pricing/vigie/internal/cluster"
 	"github.com/vigie-pricing/vigie/internal/embedded"
-	"github.com/vigie-pricing/vigie/internal/records"
-	"github.com/vigie-pricing/vigie/internal/simulate"
-	"github.com/vigie-pricing/vigie/internal/tariff"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
@@ -47,6 +40,8 @@ type rig struct {
 	brokerKind string
 	broker     *child
 	children   []*child
+	// published counts the tariffs.
+	published int64
 }
 
 func (s Setup) with(ctx context.Context, run func(*rig) error) (err error) {
@@ -114,83 +109,20 @@ func (c *brokerProcess) Run(ctx context.Context) error {
 	return nil
 }
 
-// simulation is a book with some years of history up to lastDay.
-func simulation(policies, years int) (*simulate.Book, error) {
-	return simulate.New(simulate.Config{Seed: 1, Policies: policies, From: lastDay.AddYears(-years)})
+// startPricer starts a pricer with default settings, on whatever state the last one left.
+func (r *rig) startPricer(ctx context.Context, flags ...string) (pricer *child, url string, err error) {
+	return r.startService(ctx, "pricer", append(flags, "--data", r.stateDir(), "--cpu-profile", r.Profile)...)
 }
 
-// publish writes the simulator's tariffs into every partition, as ingest would.
-func (r *rig) publish(ctx context.Context) error {
-	var texts []string
-	for _, file := range simulate.Tariffs() {
-		texts = append(texts, string(file.Text))
-	}
-	return r.publishTexts(ctx, texts...)
-}
+func (r *rig) stateDir() string { return filepath.Join(r.dir, "state") }
 
-func (r *rig) publishTexts(ctx context.Context, tariffs ...string) error {
-	for i, text := range tariffs {
-		control := records.Control{Kind: records.KindTariff, Body: tariff.Source{Text: text}.Encode()}
-		for partition := range r.Cluster.Partitions {
-			record := &kgo.Record{Topic: r.PolicyEvents, Partition: partition, Value: records.AppendControlEntry(nil, 1, int64(i+2), control)}
-			if err := r.Client.ProduceSync(ctx, record).FirstErr(); err != nil {
-				return err
-			}
-		}
+// readyPricer also waits for it to catch up.
+func (r *rig) readyPricer(ctx context.Context, flags ...string) (pricer *child, url string, took time.Duration, err error) {
+	start := time.Now()
+	if pricer, url, err = r.startPricer(ctx, flags...); err == nil {
+		err = pricer.until(ctx, func() bool { return isReady(url) })
 	}
-	return nil
-}
-
-// load writes events to the log, as ingest would.
-func (r *rig) load(ctx context.Context, events iter.Seq[*schemas.Event]) error {
-	written := kgo.AbortingFirstErrPromise(r.Client)
-	for event := range events {
-		key := []byte(event.PolicyID)
-		value := records.AppendEventEntry(nil, schemas.InstantOf(time.Now()), event)
-		record := &kgo.Record{Topic: r.Links, Value: value}
-		if len(key) > 0 {
-			record.Topic, record.Partition, record.Key = r.PolicyEvents, r.PartitionOf(key), key
-		}
-		r.Client.Produce(ctx, record, written.Promise())
-	}
-	return written.Err()
-}
-
-func (r *rig) records(ctx context.Context, topic string) (int64, error) {
-	ends, err := r.Ends(ctx, topic)
-	return ends.Sum(), err
-}
-
-// read visits a topic's committed records, up to its present end.
-func (r *rig) read(ctx context.Context, topic string, visit func(*kgo.Record) error) error {
-	ends, err := r.Ends(ctx, topic)
-	if err != nil {
-		return err
-	}
-	client, err := kgo.NewClient(r.Options(kgo.ConsumeTopics(topic), kgo.KeepControlRecords())...)
-	if err != nil {
-		return err
-	}
-	defer client.Close()
-	for read := (cluster.Offsets{}); read.Behind(ends) > 0 && err == nil; {
-		fetches := client.PollFetches(ctx)
-		for record := range fetches.RecordsAll() {
-			if read.Raise(cluster.Partition{Topic: topic, ID: record.Partition}, record.Offset+1); !record.Attrs.IsControl() {
-				err = cmp.Or(err, visit(record))
-			}
-		}
-		err = cmp.Or(err, fetches.Err())
-	}
-	return err
-}
-
-// startPricer starts a pricer with default settings and no state.
-func (r *rig) startPricer(ctx context.Context) (pricer *child, url string, err error) {
-	state, err := os.MkdirTemp(r.dir, "state-")
-	if err != nil {
-		return nil, "", err
-	}
-	return r.startService(ctx, "pricer", "--data", state, "--cpu-profile", r.Profile)
+	return pricer, url, time.Since(start), err
 }
 
 func (r *rig) startService(ctx context.Context, name string, flags ...string) (service *child, url string, err error) {

@@ -1,6 +1,7 @@
 package vigie.peer;
 
 import java.time.LocalDate;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -55,9 +56,7 @@ final class Rating {
     }
     // LocalDate.parse is several times slower.
     var since = LocalDate.of(Integer.parseInt(date, 0, 4, 10), Integer.parseInt(date, 5, 7, 10), Integer.parseInt(date, 8, 10, 10));
-    LocalDate start = Tariff.dateOf(risk.termFrom());
-    int years = start.getYear() - since.getYear();
-    return Integer.toString(Math.max(since.plusYears(years).isAfter(start) ? years - 1 : years, 0));
+    return Long.toString(Math.max(ChronoUnit.YEARS.between(since, Tariff.dateOf(risk.termFrom())), 0));
   }
 
   /** The unit's attributes, with the tariff's variables and bands. */
