@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"time"
 
 	"golang.org/x/term"
 
@@ -135,7 +136,11 @@ func (o Output) Validate() error {
 }
 
 func (r *Remote) client() *client.Client {
-	return &client.Client{URL: r.Server, Token: r.Token, HTTP: r.ServerCA.client, OnWait: func(reason string) { warn("waiting: %s", reason) }}
+	return &client.Client{
+		URL: r.Server, Token: r.Token, HTTP: r.ServerCA.client,
+		Grace:  2 * time.Second, // For the command that follows `vigie up &`.
+		OnWait: func(reason string) { warn("waiting: %s", reason) },
+	}
 }
 
 func warn(format string, args ...any) {

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"crypto/x509"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -29,6 +30,8 @@ type Client struct {
 	// Token is sent as a bearer's, if set. HTTP is by default Go's own client.
 	Token string
 	HTTP  *http.Client
+	// Grace is how long a refused connection is tried again, for a server that has only just been started.
+	Grace time.Duration
 	// OnWait, if set, is told once a call why the server cannot answer yet.
 	OnWait func(reason string)
 	// OnProgress, if set, is told how far a study is.
@@ -38,6 +41,8 @@ type Client struct {
 // patience is how long a call is repeated while the server answers 503 or 429. Every
 // call can be repeated: they are all idempotent.
 const patience = time.Minute
+
+var errNoServer = errors.New("nothing answers")
 
 // Waiting is the query of a call that waits, for a day if need be, until its effect shows.
 func Waiting() url.Values { return url.Values{"wait": {"true"}, "timeout": {"86400"}} }
@@ -73,13 +78,16 @@ func (c *Client) call(ctx context.Context, method, path string, query url.Values
 	if !strings.Contains(c.URL, "://") {
 		target = "http://" + target
 	}
-	for start, first := time.Now(), true; ; first = false {
+	for start, told := time.Now(), false; ; {
 		answer, err := c.once(ctx, method, target, contentType, body)
 		refusal, _ := errors.AsType[*api.Problem](err)
-		if refusal == nil || refusal.Status != http.StatusServiceUnavailable && refusal.Status != http.StatusTooManyRequests || time.Since(start) > patience {
+		busy := refusal != nil && (refusal.Status == http.StatusServiceUnavailable || refusal.Status == http.StatusTooManyRequests)
+		again := busy && time.Since(start) <= patience || errors.Is(err, errNoServer) && time.Since(start) < c.Grace
+		if !again {
 			return answer, err
 		}
-		if first && c.OnWait != nil {
+		if busy && !told && c.OnWait != nil {
+			told = true
 			c.OnWait(refusal.Detail)
 		}
 		if err := retry.Sleep(ctx, 250*time.Millisecond); err != nil {
@@ -104,7 +112,9 @@ func (c *Client) once(ctx context.Context, method, target, contentType string, b
 	}
 	response, err := cmp.Or(c.HTTP, http.DefaultClient).Do(request)
 	if errors.Is(err, syscall.ECONNREFUSED) {
-		return nil, fmt.Errorf("nothing answers at %s; start it with `vigie up`, or name another with --server", c.URL)
+		return nil, fmt.Errorf("%w at %s; start it with `vigie up`, or name another with --server", errNoServer, c.URL)
+	} else if errors.As(err, new(x509.UnknownAuthorityError)) {
+		return nil, fmt.Errorf("the certificate of %s is signed by an unknown authority; name it with --server-ca", c.URL)
 	} else if err != nil {
 		return nil, fmt.Errorf("calling %s: %w", c.URL, errors.Unwrap(err))
 	}
@@ -112,6 +122,10 @@ func (c *Client) once(ctx context.Context, method, target, contentType string, b
 	status, answer, err := c.read(response)
 	if err != nil || status == http.StatusOK {
 		return answer, err
+	}
+	// These are the words of Go's own server.
+	if status == http.StatusBadRequest && bytes.HasPrefix(answer, []byte("Client sent an HTTP request to an HTTPS server")) {
+		return nil, fmt.Errorf("%s speaks TLS; start its address with https://", c.URL)
 	}
 	refusal := new(api.Problem)
 	if json.Unmarshal(answer, refusal) != nil || refusal.Detail == "" {
