@@ -9,7 +9,10 @@ import (
 	"strconv"
 
 	"github.com/gofrs/flock"
+	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kfake"
+	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
 )
 
 const (
@@ -68,7 +71,45 @@ func StartBroker(dir, password string) (_ *Broker, err error) {
 	if err != nil {
 		return nil, err
 	}
+	if password != "" {
+		if err := admitLibrdkafka(cluster); err != nil {
+			cluster.Close()
+			return nil, err
+		}
+	}
 	return &Broker{cluster: cluster, addr: cluster.ListenAddrs()[0], owner: owner}, nil
+}
+
+// admitLibrdkafka makes the broker list version 0 of SaslHandshake, as Apache Kafka does. librdkafka, and so kcat,
+// takes a broker that does not for one without SASL, although it then uses version 1, which kfake serves.
+func admitLibrdkafka(cluster *kfake.Cluster) error {
+	client, err := kgo.NewClient(kgo.SeedBrokers(cluster.ListenAddrs()...))
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	ask := kmsg.NewPtrApiVersionsRequest()
+	ask.ClientSoftwareName, ask.ClientSoftwareVersion = "vigie", "1"
+	versions, err := ask.RequestWith(context.Background(), client.SeedBrokers()[0])
+	if err == nil {
+		err = kerr.ErrorForCode(versions.ErrorCode)
+	}
+	if err != nil {
+		return fmt.Errorf("asking for its versions: %w", err)
+	}
+	for i, key := range versions.ApiKeys {
+		if key.ApiKey == kmsg.SASLHandshake.Int16() {
+			versions.ApiKeys[i].MinVersion = 0
+		}
+	}
+	cluster.ControlKey(kmsg.ApiVersions.Int16(), func(request kmsg.Request) (kmsg.Response, error, bool) {
+		cluster.KeepControl()
+		answer := *versions
+		answer.Version = request.GetVersion()
+		// kfake itself tells a later client to try an earlier version.
+		return &answer, nil, answer.Version <= versions.Version
+	})
+	return nil
 }
 
 // Addr returns the broker's host:port.

@@ -6,12 +6,15 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"os/exec"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
+	"github.com/twmb/franz-go/pkg/sasl/scram"
 )
 
 const topic = "events"
@@ -176,5 +179,35 @@ func BenchmarkBrokerStart(b *testing.B) {
 		broker, err := StartBroker(dir, "")
 		must(b, err)
 		broker.Close()
+	}
+}
+
+func TestBrokerAdmitsKcat(t *testing.T) {
+	if _, err := exec.LookPath("kcat"); err != nil {
+		t.Skip("kcat is not installed")
+	}
+	b, err := StartBroker(t.TempDir(), "secret")
+	must(t, err)
+	t.Cleanup(b.Close)
+	_, admin := kafkaClient(t, b.Addr(), kgo.SASL(scram.Auth{User: User, Pass: "secret"}.AsSha256Mechanism()))
+	_, err = admin.CreateTopic(t.Context(), 1, 1, nil, topic)
+	must(t, err)
+	kcat := func(password string, args ...string) (string, error) {
+		ctx, cancel := context.WithTimeout(t.Context(), patience)
+		defer cancel()
+		command := exec.CommandContext(ctx, "kcat", append(args, "-b", b.Addr(), "-t", topic, "-X", "security.protocol=SASL_PLAINTEXT",
+			"-X", "sasl.mechanisms=SCRAM-SHA-256", "-X", "sasl.username="+User, "-X", "sasl.password="+password)...)
+		command.Stdin = strings.NewReader("an event\n")
+		output, err := command.CombinedOutput()
+		return string(output), err
+	}
+	if output, err := kcat("wrong", "-L", "-m", "1"); err == nil {
+		t.Errorf("a wrong password got in: %s", output)
+	}
+	if output, err := kcat("secret", "-P"); err != nil {
+		t.Fatalf("producing: %v\n%s", err, output)
+	}
+	if output, err := kcat("secret", "-C", "-q", "-c", "1"); err != nil || output != "an event\n" {
+		t.Errorf("consuming: %v\n%s", err, output)
 	}
 }
