@@ -83,7 +83,7 @@ func (t *Topics) reachEmbedded(config *cluster.Config, need int) error {
 	case errors.Is(err, embedded.ErrInUse) && need == mayRun:
 		return t.FindBroker(config)
 	case errors.Is(err, embedded.ErrInUse):
-		return fmt.Errorf("%w; stop vigie up first", err)
+		return fmt.Errorf("the folder %s is in use; stop vigie up first", t.Data)
 	case err != nil:
 		return err
 	}
