@@ -63,6 +63,13 @@ func (c *Report) Run(ctx context.Context) error {
 		func(v render.Value) *render.Table { return render.ReportGrid(v, by) },
 		func(p *render.Page, v render.Value) {
 			p.Report(v, by, len(c.Measures) > 0, c.Sort)
+			if total := v.Get("total"); total.Get("policies").Text == "0" && total.Get("unrated_units").Float() == 0 {
+				if p.Line(""); c.KnownAt != "" {
+					p.Line("No policy that matches was known to be in force. --known-at goes by when Vigie accepted each event, not by its recorded_at.")
+				} else {
+					p.Line("No policy that matches is in force on that day. --on picks another day, and --from with --to a period.")
+				}
+			}
 			rows := v.Get("rows").Items
 			for _, name := range by {
 				if len(rows) > 0 && name != "unpriced_reason" && !slices.ContainsFunc(rows, func(row render.Value) bool { return !row.Get("key", name).Null() }) {

@@ -71,6 +71,8 @@ func TestIndicators(t *testing.T) {
 	}
 	contains(t, d.Vigie(0, "report", "--on=2024-01-01", "--by=new_business", "--measures=premium", "--format=csv").Stdout, "new_business,premium\nfalse,800.00\ntrue,1200.00\n")
 	contains(t, d.Vigie(0, "report", "--on=2024-01-01", "--by=policy_id", "--sort=-shortfall", "--limit=1").Stdout, "211.00", "1 of 3 rows")
+	contains(t, d.Vigie(0, "report", "--on=1990-01-01", "--by=product").Stdout, "No policy that matches is in force", "--on")
+	contains(t, d.Vigie(0, "report", "--on=2024-01-01", "--known-at=2024-06-01T00:00:00Z").Stdout, "when Vigie accepted each event")
 }
 
 func TestAnswersMatchTheOpenAPIDocument(t *testing.T) {
