@@ -83,10 +83,14 @@ func (s *server) protect(operation *huma.Operation) {
 	}
 	operation.Security, operation.Extensions = []map[string][]string{{"token": {}}}, map[string]any{"x-roles": names}
 	name, route := operation.OperationID, operation.Method+" "+operation.Path
+	refusal := route + " needs one of the roles " + strings.Join(names, ", ")
+	if len(names) == 1 {
+		refusal = route + " needs the role " + names[0]
+	}
 	operation.Middlewares = append(operation.Middlewares, func(request huma.Context, next func(huma.Context)) {
 		caller := access.CallerOf(request.Context())
 		if !caller.May(p.roles...) {
-			_ = huma.WriteErr(s.api, request, http.StatusForbidden, route+" needs one of the roles "+strings.Join(names, ", ")) // the client may have gone
+			_ = huma.WriteErr(s.api, request, http.StatusForbidden, refusal) // the client may have gone
 			return
 		}
 		ctx, end := s.Telemetry.Request(cluster.As(request.Context(), caller.Name), name, request.Header("traceparent"))

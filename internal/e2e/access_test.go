@@ -75,6 +75,7 @@ func TestEveryRouteWithEveryRoleAndWithNone(t *testing.T) {
 	d.Vigie(0, "publish", write(t, "fleet.yaml", string(small.Tariffs[0])))
 	events := write(t, "events.jsonl", string(bytes.Join(small.Events, []byte("\n"))))
 	contains(t, d.Vigie(1, "load", events).Stderr, "POST /v1/events needs one of the roles producer, admin")
+	contains(t, d.Vigie(1, "audit").Stderr, "GET /v1/audit needs the role admin")
 	d.Vigie(0, "load", events, "--token", tokens["producer"])
 
 	tried := 0
