@@ -47,7 +47,7 @@ func (c *Rejects) Run(ctx context.Context) error {
 	v.page = func(p *render.Page, list render.Value) {
 		switch {
 		case list.Get("count").Text == "0":
-			p.Line("Nothing has been rejected.")
+			p.Line("There is no reject.")
 		case c.List || c.Offset > 0:
 			for _, reject := range list.Get("rejects").Items {
 				p.Line("%s, %s: %s", reject.Get("source").Text, reject.Get("position").Text, fault(reject.Get("field").Text, reject.Get("reason").Text))

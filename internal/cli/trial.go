@@ -123,6 +123,7 @@ func (t *trial) print(o Output) error {
 			p.Line("%s", example)
 		}
 		if p.Line(""); len(t.Causes) > 0 {
+			p.Line("The rejects, by cause:")
 			printCauses(p, v.Get("causes"))
 			p.Line("")
 		}

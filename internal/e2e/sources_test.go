@@ -142,6 +142,7 @@ func TestFromOwnExtractsToAReport(t *testing.T) {
 
 	trial := []byte(d.Vigie(1, "load", policies, "--mapping", ofPolicies, "--dry-run", "--format", "json").Stdout)
 	expect(t, trial, "files.0.columns.Prime HT.total", "2339.00", "files.0.replaced", "8", "rejected_count", "1")
+	contains(t, d.Vigie(1, "load", policies, "--mapping", ofPolicies, "--dry-run").Stdout, "The rejects, by cause:", "Nothing was sent.")
 	expect(t, d.OK("/v1/portfolio?on=2024-06-01", nil), "total.policies", "0")
 
 	rejected := filepath.Join(dir, "polices.rejected.csv")
@@ -153,6 +154,7 @@ func TestFromOwnExtractsToAReport(t *testing.T) {
 	}
 	d.Vigie(0, "load", write(t, "mended.csv", strings.Replace(text, ";5OO;", ";500;", 1)), "--mapping", ofPolicies)
 	d.Vigie(0, "rejects", "--dismiss")
+	contains(t, d.Vigie(0, "rejects").Stdout, "There is no reject.")
 
 	// The mapping is then made strict, which rejects a row, and mended, which lets it be replayed.
 	drafted := string(must(os.ReadFile(ofClaims))) + "  nature: {column: Nature, translate: {REG: a, PROV: a, REC: a}}\n"

@@ -142,7 +142,7 @@ covers:
 		if c := p.covers[name]; c.claims == 0 || c.years == 0 {
 			fmt.Fprintf(&t, "  %s: {loss_ratio: 0.65}   # a placeholder, for want of claims; the technical price is then the list premium\n", scalar(name))
 		} else {
-			fmt.Fprintf(&t, "  %s:   # claims: %.0f, in about %.0f years of exposure\n    components:\n      all:\n        frequency: {base: %.6f}\n        severity: {base: %.2f}\n",
+			fmt.Fprintf(&t, "  %s:   # claims: %.0f; years of exposure: about %.0f\n    components:\n      all:\n        frequency: {base: %.6f}\n        severity: {base: %.2f}\n",
 				scalar(name), c.claims, c.years, max(c.claims/c.years, 1e-6), c.euros/c.claims)
 		}
 	}
