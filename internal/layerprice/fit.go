@@ -30,7 +30,7 @@ func rootOf(falling func(shape float64) float64) float64 {
 func FitLaw(name string, claims tail.Sample, threshold float64) (Law, error) {
 	above, l := claims.Above(threshold), Law{Name: name, Threshold: threshold}
 	if len(above) < tail.MinExceedances {
-		return l, fmt.Errorf("%d claims are above %.0f, and a fit needs %d", len(above), threshold, tail.MinExceedances)
+		return l, fmt.Errorf("a fit needs %d claims above %.0f, and has %d", tail.MinExceedances, threshold, len(above))
 	} else if above[0] == above[len(above)-1] || threshold <= 0 {
 		return l, errors.New("a fit needs a threshold above zero, and claims that do not all cost the same")
 	}

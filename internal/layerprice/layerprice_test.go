@@ -213,6 +213,7 @@ func TestRefusals(t *testing.T) {
 		"reported_from: 950k\ninflation: 0.1":                                      "the priority 1000000 is under the data's reporting threshold, 950000, or 1045000",
 		"model: {threshold: 2M}":                                                   "above the priority",
 		"basis: model":                                                             "a fit needs 10",
+		"model: {threshold: 50}":                                                   "there is no model either, as a fit needs 10 claims above 50, and has 1",
 		"exclude: [1999]":                                                          "not among the years",
 		"premiums: {2018: 5, 2020: 5}":                                             "2019 has no premium",
 		"":                                                                         "zero is no price",

@@ -89,6 +89,8 @@ type run struct {
 	extraInflation float64
 	stressed       *annuity.Basis
 	past           history
+	// noModel is why none could be fitted.
+	noModel error
 }
 
 func (r *run) warn(format string, args ...any) {
@@ -119,14 +121,14 @@ func (r *run) price(ctx context.Context, e *Experience) (err error) {
 	} else if r.past, err = r.asIf(e.Losses); err != nil {
 		return err
 	}
-	if r.result.Model, err = r.fitModel(&r.past, least); err == nil {
+	if r.result.Model, r.noModel = r.fitModel(&r.past, least); r.noModel == nil {
 		if err := r.checkMean(r.result.Model); err != nil {
 			return err
 		}
 	} else if r.basis == byModel || len(r.past.years) == 0 && r.basis != byExposure {
-		return fmt.Errorf("model: %w", err)
+		return fmt.Errorf("model: %w", r.noModel)
 	} else if r.basis != byExposure {
-		r.warn("there is no model, so the burning cost stands alone: %v", err)
+		r.warn("there is no model, so the burning cost stands alone: %v", r.noModel)
 	}
 	for _, t := range r.Treaties {
 		cover, err := r.priceTreaty(ctx, t)
@@ -200,7 +202,7 @@ func (r *run) priceLayer(l *treaty.Layer, at int, burnt *burning, drawn *simulat
 	ways := []string{r.basis, byModel, byBurningCost, byExposure}
 	way := slices.IndexFunc(ways, func(way string) bool { return costs[way] != nil && (*costs[way] > 0 || way != byBurningCost) })
 	if way < 0 {
-		return p, errors.New("no past claim reaches it, and zero is no price; give the study a model or an exposure curve")
+		return p, r.unpriced()
 	} else if p.Basis = ways[way]; r.basis != "" && way > 0 {
 		r.warn("%s has no price by %s, so it takes that by %s", l.Name, r.basis, p.Basis)
 	}
@@ -220,6 +222,15 @@ func (r *run) priceLayer(l *treaty.Layer, at int, burnt *burning, drawn *simulat
 		p.RateOnLine, p.Payback = finite(p.Upfront/limit), finite(limit/p.Upfront)
 	}
 	return p, nil
+}
+
+// unpriced is the refusal of a layer that no method can price.
+func (r *run) unpriced() error {
+	const cause = "it would have paid nothing in the past, and zero is no price"
+	if r.noModel == nil {
+		return errors.New(cause + "; give the study a model or an exposure curve")
+	}
+	return fmt.Errorf("%s; there is no model either, as %w. Change model.threshold, state the model, or give an exposure curve", cause, r.noModel)
 }
 
 var stressNames = []string{"inflation", "rate", "mortality"}
