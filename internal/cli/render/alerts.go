@@ -41,6 +41,11 @@ func sizeOf(alert Value) string {
 		return ""
 	case "frequency", "severity", "large_claims":
 		format = "%+.0f%% (%.0f to %.0f)"
+	default:
+		// A ratio in force is exact.
+		if size.Get("low").Text == size.Get("high").Text {
+			return fmt.Sprintf("%.1f pts", 100*number(size.Get("estimate")))
+		}
 	}
 	return fmt.Sprintf(format, 100*number(size.Get("estimate")), 100*number(size.Get("low")), 100*number(size.Get("high")))
 }
@@ -85,8 +90,9 @@ func (p *Page) Alert(alert Value) {
 		groups = append(groups, Group{[]string{policy.Get("policy_id").Text}, policy})
 	}
 	path := &Table{Left: 1, Header: []string{"fortnight to", "actual", "expected", "evidence over limit"}}
+	figure := pathFigure(alert.Get("signal").Text)
 	for _, point := range alert.Get("path").Items {
-		path.Add(point.Get("on").Text, short(point.Get("actual")), short(point.Get("expected")), fmt.Sprintf("%.2f", number(point.Get("statistic"))))
+		path.Add(point.Get("on").Text, figure(point.Get("actual")), figure(point.Get("expected")), fmt.Sprintf("%.2f", number(point.Get("statistic"))))
 	}
 	policies := readableGrid([]string{"main policies"}, groups, []string{"claims", "incurred", "premium", "technical_price"})
 	if isCheck(alert) || alert.Get("monitor").Text == "reinsurance" {
@@ -97,6 +103,18 @@ func (p *Page) Alert(alert Value) {
 			p.Table(t)
 		}
 	}
+}
+
+// pathFigure shows a point of a signal's path: euros, claims, or a ratio.
+func pathFigure(signal string) func(Value) string {
+	format := "%.3f"
+	switch signal {
+	case "severity":
+		format = "%.0f"
+	case "frequency", "large_claims":
+		format = "%.1f"
+	}
+	return func(v Value) string { return Thousands(fmt.Sprintf(format, number(v))) }
 }
 
 // MonitorsGrid is the monitors in force.

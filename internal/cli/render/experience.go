@@ -21,9 +21,13 @@ func (p *Page) Estimate(e Value) {
 	for _, warning := range e.Get("warnings").Items {
 		p.Line("warning: %s", warning.Text)
 	}
-	if e.Get("status").Text == "proposed" {
+	switch e.Get("status").Text {
+	case "proposed":
 		p.Line("")
 		p.Line("No price has changed. `vigie experience approve %s` puts it in force.", e.Get("number").Text)
+	case "in_force":
+		p.Line("")
+		p.Line("Policies and statements name it as parameters %s.", e.Get("published").Text)
 	}
 }
 

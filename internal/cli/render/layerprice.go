@@ -58,7 +58,7 @@ func (p *Page) LayerPrices(result Value) {
 		}
 	}
 	first := result.Get("treaties").Items[0].Get("layers").Items[0]
-	years := Listing{first.Get("by_year").Items, []Column{text("year", "year"), text("excluded", "excluded"), estimate("ceded", "ceded"), decimals("late claims", "late_claims", 2), estimate("their cost", "late_cost")}}
+	years := Listing{first.Get("by_year").Items, []Column{text("year", "year"), yesOrBlank("excluded", "excluded"), estimate("ceded", "ceded"), decimals("late claims", "late_claims", 2), estimate("their cost", "late_cost")}}
 	if !result.Get("premium_base").Null() {
 		years.Columns = append(years.Columns, share("rate", "rate"))
 	}
@@ -79,7 +79,7 @@ func (p *Page) model(m Value) {
 	}}
 	columns := []Column{parameters, formatted("chi-square p", "chi_square.p", "%.3f", 1), formatted("KS p", "kolmogorov_smirnov.p", "%.3f", 1), estimate("first layer", "layer_cost")}
 	p.Line("")
-	p.Line("The model has %.2f claims a year (%s) above %s, of the %s law.", m.Get("claims_a_year").Float(), m.Get("frequency").Text, inEuros(m.Get("severity", "threshold")), m.Get("severity", "law").Text)
+	p.Line("The model has %.2f claims a year (%s) above %s, of the %s law.", m.Get("claims_a_year").Float(), Label(m.Get("frequency").Text), inEuros(m.Get("severity", "threshold")), m.Get("severity", "law").Text)
 	p.Listing("", Listing{m.Get("fits").Items, slices.Concat([]Column{text("law", "law"), decimals("AIC", "aic", 1)}, columns)})
 	p.Listing("", Listing{m.Get("scan").Items, slices.Concat([]Column{estimate("threshold", "threshold"), cents("claims", "claims")}, columns)})
 }

@@ -18,6 +18,16 @@ func text(label, path string) Column    { return Column{label, path, nil} }
 func euros(label, path string) Column   { return Column{label, path, inEuros} }
 func percent(label, path string) Column { return Column{label, path, Percent} }
 
+// yesOrBlank marks the rows where a member is true.
+func yesOrBlank(label, path string) Column {
+	return Column{label, path, func(v Value) string {
+		if v.Text == "true" {
+			return "yes"
+		}
+		return ""
+	}}
+}
+
 func change(label, path string) Column {
 	return Column{label, path, func(v Value) string { return Signed(v.Text) }}
 }

@@ -6,6 +6,8 @@ import (
 	"strings"
 )
 
+const onTrial = "This is a trial: the book stays as it is."
+
 // BridgeListing is the rows, or with none the steps.
 func BridgeListing(bridge Value) Listing {
 	l := Listing{nil, []Column{percent("AP/TP before", "before.ap_tp"), percent("after", "after.ap_tp")}}
@@ -31,7 +33,19 @@ func bridgeSteps(bridge Value) Listing {
 
 // Bridge adds the steps, and each level's part in them.
 func (p *Page) Bridge(bridge Value) {
-	p.Line("AP/TP went from %s on %s to %s on %s.", Percent(bridge.Get("before", "ap_tp")), bridge.Get("from").Text, Percent(bridge.Get("after", "ap_tp")), bridge.Get("to").Text)
+	before, after := bridge.Get("before", "ap_tp"), bridge.Get("after", "ap_tp")
+	switch from, to := bridge.Get("from").Text, bridge.Get("to").Text; {
+	case before.Null() && after.Null():
+		p.Line("Nothing is priced at either end.")
+	case before.Null():
+		p.Line("Nothing was priced at the start. AP/TP is %s on %s.", Percent(after), to)
+	case after.Null():
+		p.Line("AP/TP was %s on %s. Nothing is priced at the end.", Percent(before), from)
+	case from == to:
+		p.Line("The AP/TP of %s went from %s to %s.", to, Percent(before), Percent(after))
+	default:
+		p.Line("AP/TP went from %s on %s to %s on %s.", Percent(before), from, Percent(after), to)
+	}
 	if p.Listing("", bridgeSteps(bridge)); len(bridge.Get("rows").Items) > 0 {
 		p.Listing("Each level's part, in points of the whole AP/TP. The last two columns split the same change in another way.", BridgeListing(bridge))
 	}
@@ -70,7 +84,7 @@ func (p *Page) Impact(impact Value, what string) {
 		p.Line("No such policy is in force on %s.", impact.Get("on").Text)
 		return
 	}
-	p.Line("%s policies in force on %s. Nothing has changed.", Thousands(impact.Get("policies").Text), impact.Get("on").Text)
+	p.Line("%s policies in force on %s. "+onTrial, Thousands(impact.Get("policies").Text), impact.Get("on").Text)
 	p.Listing("", Listing{append(slices.Clip(impact.Get("rows").Items), impact), comparison})
 	p.Listing("Covers that would lose their price, and leave AP/TP", Listing{impact.Get("newly_unpriced").Items, []Column{text("cover", "cover"), text("reason", "reason"), euros("units", "units"), euros("premium", "premium")}})
 	bands := slices.DeleteFunc(slices.Clone(impact.Get("spread").Items), func(band Value) bool { return isZero(band.Get("policies")) })
@@ -92,7 +106,7 @@ func PruningListing(v Value) Listing {
 
 // Pruning adds them.
 func (p *Page) Pruning(v Value) {
-	p.Line("%s of %s policies in force on %s are chosen. Nothing has changed.", Thousands(v.Get("chosen_policies").Text), Thousands(v.Get("policies").Text), v.Get("on").Text)
+	p.Line("%s of %s policies in force on %s are chosen. "+onTrial, Thousands(v.Get("chosen_policies").Text), Thousands(v.Get("policies").Text), v.Get("on").Text)
 	p.Listing("", PruningListing(v))
 	p.Line("")
 	p.Line("The technical result moves by %s a year, after %s of fixed costs that stay behind.", Signed(v.Get("result_change").Text), inEuros(v.Get("stranded_costs")))
@@ -101,7 +115,7 @@ func (p *Page) Pruning(v Value) {
 // SurveillanceListing has a row for each policy.
 func SurveillanceListing(v Value) Listing {
 	return Listing{v.Get("policies").Items, []Column{
-		text("policy", "policy_id"), text("product", "product"), text("under floor", "under_floor"), text("frequent claims", "frequent_claims"), euros("premium", "premium"), percent("AP/TP", "ap_tp"),
+		text("policy", "policy_id"), text("product", "product"), yesOrBlank("under floor", "under_floor"), yesOrBlank("frequent claims", "frequent_claims"), euros("premium", "premium"), percent("AP/TP", "ap_tp"),
 		change("result", "technical_result"), euros("claims", "claims"), {"expected", "expected_claims", asFactor}, percent("chance", "chance"), euros("incurred", "incurred"),
 	}}
 }
@@ -149,7 +163,7 @@ func (p *Page) Scenario(s Value) {
 		p.Line("No term to renew expires in that window.")
 		return
 	}
-	p.Line("%s renewals, by band of AP/TP; a band is named by its lower end. Nothing has changed.", Thousands(s.Get("count").Text))
+	p.Line("%s renewals, by band of AP/TP; a band is named by its lower end. "+onTrial, Thousands(s.Get("count").Text))
 	p.Listing("", Listing{append(slices.Clip(s.Get("bands").Items), with(s, "ap_tp_band", Value{Text: "total"})), append([]Column{text("band", "ap_tp_band"), euros("policies", "count")}, sumsOf(s)...)})
 	if e := s.Get("expected"); !e.Null() {
 		p.Line("")
@@ -163,7 +177,7 @@ func (p *Page) Scenario(s Value) {
 // FrontierListing has a row for each retention.
 func FrontierListing(frontier Value) Listing {
 	return Listing{frontier.Items, []Column{
-		text("chosen", "chosen"), percent("retention", "retention"), rise("increase", "increase"), change("result", "technical_result"), rise("flat increase", "flat_increase"), change("its result", "flat_technical_result"),
+		yesOrBlank("chosen", "chosen"), percent("retention", "retention"), rise("increase", "increase"), change("result", "technical_result"), rise("flat increase", "flat_increase"), change("its result", "flat_technical_result"),
 	}}
 }
 
@@ -212,7 +226,7 @@ func LapseListing(m Value) Listing {
 
 // LapseModel adds its coefficients, and how it fits.
 func (p *Page) LapseModel(m Value) {
-	p.Line("%s lapses in %s offers. A premium 1%% higher moves retention by %.2f%%.", Thousands(m.Get("lapses").Text), Thousands(m.Get("renewals").Text), m.Get("elasticity").Float())
+	p.Line("%s lapses in %s offers. A premium 1%% higher moves retention by %+.2f%%.", Thousands(m.Get("lapses").Text), Thousands(m.Get("renewals").Text), m.Get("elasticity").Float())
 	p.Listing("", LapseListing(m))
 	p.Listing("Lapses, by decile of the increase", Listing{m.Get("bands").Items, []Column{rise("increase", "increase"), euros("offers", "renewals"), percent("observed", "observed"), percent("fitted", "fitted")}})
 }
