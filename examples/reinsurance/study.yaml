@@ -1,4 +1,7 @@
 # On the demo's simulated book: the treaty in force, beside one with a higher priority.
+# A demo of under 20,000 policies may need a lower threshold, as a fit takes ten claims above it.
+#
+#   vigie reinsure study.yaml --out van.yaml
 treaties:
   - motor.yaml
   - {treaty: higher, layers: [{priority: 200k, limit: unlimited}]}
