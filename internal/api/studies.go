@@ -1,22 +1,16 @@
 package api
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
 	"net/http"
-	"net/url"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/danielgtaylor/huma/v2"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/vigie-pricing/vigie/internal/book"
 	"github.com/vigie-pricing/vigie/internal/cube"
 	"github.com/vigie-pricing/vigie/internal/measure"
 	"github.com/vigie-pricing/vigie/internal/progress"
@@ -131,92 +125,3 @@ func (s *server) eachWithEvents(ctx context.Context, extract *cube.Extract, want
 		return visit(&policy, batch[i%batchSize])
 	})
 }
-
-// EventList is a policy's standing events.
-type EventList struct {
-	Events []*schemas.Event `json:"events"`
-}
-
-func (s *server) registerEventList() {
-	register(s, huma.Operation{OperationID: "list-events", Method: http.MethodGet, Path: "/v1/policies/{id}/events", Summary: "Get a policy's standing events"},
-		func(ctx context.Context, in *struct {
-			raw
-			ID string `path:"id"`
-		}) (*EventList, error) {
-			events, err := s.eventsOf(ctx, in.ID, in.request.Header)
-			if err == nil && len(events) == 0 {
-				err = unknownPolicy(in.ID)
-			}
-			return &EventList{events}, err
-		})
-}
-
-// PolicyPath is the route of a policy.
-func PolicyPath(id string) string { return "/v1/policies/" + PathPart(id) }
-
-// PathPart escapes dots too: a name of dots alone would be read as a step in the path.
-func PathPart(name string) string { return strings.ReplaceAll(url.PathEscape(name), ".", "%2E") }
-
-func (s *server) eventsOf(ctx context.Context, policyID string, header http.Header) (events []*schemas.Event, err error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, PolicyPath(policyID)+"/events", nil)
-	if err != nil || strings.ContainsRune(policyID, 0) {
-		return nil, unknownPolicy(policyID)
-	}
-	request.Header = header
-	forwarded, err := s.atOwner(ctx, policyID, request, nil, func(b *book.Book) error {
-		history, err := b.History(policyID)
-		if err == nil {
-			events = history.Events
-		}
-		return err
-	})
-	if err != nil || forwarded == nil {
-		return events, err
-	}
-	var list EventList
-	err = json.Unmarshal(forwarded, &list)
-	return list.Events, err
-}
-
-// ProgressType is the media type in which any route answers, if asked to, with lines of
-// {"done", "total"} and then {"status", "answer"}. Closing the connection stops the work.
-const ProgressType = "application/x-ndjson"
-
-func withProgress(next http.Handler) http.Handler {
-	const pause = 100 * time.Millisecond
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if r.Header.Get("Accept") != ProgressType || !strings.HasPrefix(r.URL.Path, "/v1/") || strings.HasPrefix(r.URL.Path, "/v1/schemas/") {
-			next.ServeHTTP(w, r)
-			return
-		}
-		w.Header().Set("Content-Type", ProgressType)
-		var last time.Time
-		inner := r.Clone(progress.With(r.Context(), func(done, total int) {
-			if time.Since(last) >= pause {
-				// A client that has gone ends the context.
-				_, _ = fmt.Fprintf(w, "{\"done\":%d,\"total\":%d}\n", done, total)
-				_, last = http.NewResponseController(w).Flush(), time.Now()
-			}
-		}))
-		inner.Header.Del("Accept")
-		reply := NewRecorder()
-		next.ServeHTTP(reply, inner)
-		_, _ = fmt.Fprintf(w, "{\"status\":%d,\"answer\":%s}\n", reply.Status, bytes.TrimSpace(reply.Bytes()))
-	})
-}
-
-// Recorder keeps a handler's answer.
-type Recorder struct {
-	bytes.Buffer
-	Status int
-	header http.Header
-}
-
-// NewRecorder starts with the status of a handler that sets none.
-func NewRecorder() *Recorder { return &Recorder{Status: http.StatusOK, header: http.Header{}} }
-
-// Header is dropped.
-func (r *Recorder) Header() http.Header { return r.header }
-
-// WriteHeader keeps the status.
-func (r *Recorder) WriteHeader(status int) { r.Status = status }

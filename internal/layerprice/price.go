@@ -1,7 +1,6 @@
 package layerprice
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,75 +10,6 @@ import (
 	"github.com/vigie-pricing/vigie/internal/annuity"
 	"github.com/vigie-pricing/vigie/internal/treaty"
 )
-
-// Result is all that a study found, in euros of the year to price.
-type Result struct {
-	Year            int             `json:"year,omitempty"`
-	Premium         float64         `json:"premium_base,omitempty"`
-	Covers          []*CoverPrice   `json:"treaties"`
-	Development     *Development    `json:"development,omitempty"`
-	SocialInflation map[int]float64 `json:"social_inflation,omitempty"`
-	Model           *Model          `json:"model,omitempty"`
-	SimulatedYears  int             `json:"simulated_years,omitempty"`
-	Gross           *Outcome        `json:"gross,omitempty"`
-	// Variants are the stresses, and each excluded year put back.
-	Variants []Variant `json:"variants"`
-	Loading  *Loading  `json:"loading,omitempty"`
-	Warnings []string  `json:"warnings"`
-}
-
-// Cost is that of a layer, or of a treaty.
-type Cost struct {
-	// Pure is the expected recoveries, discounted, and Commercial what is expected to be paid for them.
-	Pure       float64  `json:"pure"`
-	Commercial float64  `json:"commercial"`
-	Net        float64  `json:"net_cost"`
-	Rate       *float64 `json:"rate"`
-}
-
-// LayerPrice has a cost by each method that the study allows.
-type LayerPrice struct {
-	Layer       string     `json:"layer"`
-	BurningCost *float64   `json:"burning_cost"`
-	Years       []BurnYear `json:"by_year,omitempty"`
-	Simulated   *float64   `json:"simulated"`
-	Error       *float64   `json:"standard_error"`
-	// ClosedForm is the model's mean before any clause or annual term.
-	ClosedForm *float64 `json:"closed_form"`
-	Exposure   *float64 `json:"exposure"`
-	Basis      string   `json:"basis"`
-	// Quoted says that the commercial premium is the treaty's own. Upfront is without the reinstatements to expect.
-	Quoted  bool    `json:"quoted"`
-	Upfront float64 `json:"upfront"`
-	Cost
-	RateOnLine *float64 `json:"rate_on_line"`
-	Payback    *float64 `json:"payback_years"`
-}
-
-// CoverPrice is a treaty's.
-type CoverPrice struct {
-	Treaty string       `json:"treaty"`
-	Layers []LayerPrice `json:"layers"`
-	Cost
-	// Change is that of the commercial premium from the first treaty's.
-	Change   *float64 `json:"change"`
-	Captured *float64 `json:"revaluation_captured"`
-	Ceded    *Outcome `json:"ceded,omitempty"`
-	Retained *Outcome `json:"retained,omitempty"`
-	// Relief is of the capital, a quantile less the mean. Value is what that saves in a year, less the net cost.
-	Relief *float64 `json:"capital_relief"`
-	Value  *float64 `json:"value"`
-}
-
-// Variant is one treaty's pure premium under another assumption.
-type Variant struct {
-	Name        string   `json:"name"`
-	Treaty      string   `json:"treaty"`
-	Pure        float64  `json:"pure"`
-	Change      *float64 `json:"change"`
-	BurningCost float64  `json:"burning_cost"`
-	Retained    *float64 `json:"retained_mean"`
-}
 
 type run struct {
 	Study
@@ -231,55 +161,4 @@ func (r *run) unpriced() error {
 		return errors.New(cause + "; give the study a model or an exposure curve")
 	}
 	return fmt.Errorf("%s; there is no model either, as %w. Change model.threshold, state the model, or give an exposure curve", cause, r.noModel)
-}
-
-var stressNames = []string{"inflation", "rate", "mortality"}
-
-// vary keeps the law and the threshold, so that only the assumption moves the price.
-func (r *run) vary(ctx context.Context, e *Experience) error {
-	try := func(name string, change func(*run)) {
-		other := *r
-		if other.result, other.reportedFrom = new(Result), 0; r.result.Model != nil && r.result.Model.law.Name != "" {
-			other.model.law, other.model.threshold = r.result.Model.law.Name, r.result.Model.law.Threshold
-		}
-		change(&other)
-		if failure := other.price(ctx, e); failure != nil {
-			r.warn("%s has no price: %v", name, failure)
-			other.result.Covers = nil
-		}
-		for i, cover := range other.result.Covers {
-			v := Variant{Name: name, Treaty: cover.Treaty, Pure: cover.Pure, Change: finite(cover.Pure/r.result.Covers[i].Pure - 1)}
-			for _, l := range cover.Layers {
-				v.BurningCost = round(v.BurningCost + *cmp.Or(l.BurningCost, new(0.0)))
-			}
-			if cover.Retained != nil {
-				v.Retained = &cover.Retained.Mean
-			}
-			r.result.Variants = append(r.result.Variants, v)
-		}
-	}
-	for i, year := range r.excluded {
-		try(fmt.Sprint("with ", year), func(other *run) { other.excluded = slices.Delete(slices.Clone(r.excluded), i, i+1) })
-	}
-	if len(r.excluded) > 1 {
-		try("with every year", func(other *run) { other.excluded = nil })
-	}
-	if by := r.stresses["inflation"]; by != 0 && len(e.Losses) > 0 {
-		try(fmt.Sprintf("inflation %+g pt", 100*by), func(other *run) { other.extraInflation, other.future = by, other.future+by })
-	}
-	if !slices.ContainsFunc(e.Losses, func(l treaty.Loss) bool { return l.Annuity.Amount > 0 }) {
-		return ctx.Err()
-	} else if r.Annuities == nil {
-		r.warn("the stresses on rate and mortality need a basis under annuities")
-		return ctx.Err()
-	}
-	cheaper, longer := *r.Annuities, *r.Annuities
-	cheaper.Rate, longer.Table = cheaper.Rate+r.stresses["rate"], longer.Table.Scaled(1+r.stresses["mortality"])
-	if by := r.stresses["rate"]; by != 0 {
-		try(fmt.Sprintf("rate %+g pt", 100*by), func(other *run) { other.stressed = &cheaper })
-	}
-	if by := r.stresses["mortality"]; by != 0 {
-		try(fmt.Sprintf("mortality %+g%%", 100*by), func(other *run) { other.stressed = &longer })
-	}
-	return ctx.Err()
 }
