@@ -54,7 +54,7 @@ linters:
               desc: &pure a pure package does no I/O, so that a replay gives the same prices
             - { pkg: net, desc: *pure }
             - { pkg: github.com/twmb/franz-go, desc: *pure }
-            - { pkg: github.com/cockroachdb/pebble, desc: *pure }
+            - { pkg: github.com/vigie-pricing/vigie/internal/pagelog, desc: *pure }
             - { pkg: github.com/ClickHouse, desc: *pure }
             - { pkg: go.opentelemetry.io, desc: *pure }
         streams:

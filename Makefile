@@ -29,8 +29,8 @@ RACED := ^Test(Acceptance|Recovery|Quotes|ChangesFeed|TopicsThroughMappings|OneT
 test: ## Every test that needs no Java. RACE=1 adds the race detector, which needs a C compiler
 ifdef RACE
 	go test -timeout 20m $(TEST_FLAGS) $$(go list ./... | grep -E '$(SEQUENTIAL)')
-	CGO_ENABLED=1 go test -race -tags pebblegozstd -timeout 20m $(TEST_FLAGS) $$(go list ./... | grep -vE '$(SEQUENTIAL)|/e2e$$')
-	CGO_ENABLED=1 go test -race -tags pebblegozstd -timeout 20m $(TEST_FLAGS) -run '$(RACED)' ./internal/e2e
+	CGO_ENABLED=1 go test -race -timeout 20m $(TEST_FLAGS) $$(go list ./... | grep -vE '$(SEQUENTIAL)|/e2e$$')
+	CGO_ENABLED=1 go test -race -timeout 20m $(TEST_FLAGS) -run '$(RACED)' ./internal/e2e
 else
 	go test -timeout 20m $(TEST_FLAGS) ./...
 endif

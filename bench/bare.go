@@ -9,8 +9,8 @@ import (
 	"github.com/vigie-pricing/vigie/internal/cluster"
 )
 
-// bareProcess copies policy-events to prices with the pricer's own Kafka
-// settings, and does nothing else: it is the most that any pricer could do.
+// bareProcess copies policy-events to prices with Vigie's Kafka client
+// and settings, and does nothing else: it is the most that any pricer could do.
 type bareProcess struct {
 	cluster.Config
 	Records int64

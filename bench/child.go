@@ -1,10 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"runtime"
 	"strconv"
@@ -109,7 +111,15 @@ func (c *child) kill() error {
 	return err
 }
 
-func (c *child) cpu() time.Duration {
+// cpu is finer than [child.look], which counts in ticks, but leaves out threads that have ended.
+func (c *child) cpu() (sum time.Duration) {
+	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", c.Process.Pid))
+	for _, path := range threads {
+		var used time.Duration
+		text, _ := os.ReadFile(path)
+		_, _ = fmt.Sscan(string(text), &used) // a thread that has just ended counts for nothing
+		sum += used
+	}
 	c.look()
-	return c.used.cpu
+	return cmp.Or(sum, c.used.cpu)
 }

@@ -33,21 +33,19 @@ type fleetSide struct {
 }
 
 func (b *fleetBench) Run(ctx context.Context) error {
-	return b.with(ctx, func(first *rig) error {
-		return b.with(ctx, func(second *rig) error {
-			small, large := &fleetSide{rig: first, vehicles: b.Vehicles, size: 50}, &fleetSide{rig: second, vehicles: b.Vehicles, size: b.Vehicles}
-			err := cmp.Or(small.prepare(ctx), large.prepare(ctx))
-			for round := range b.Repeats {
-				for _, kind := range fleetEventKinds {
-					err = cmp.Or(err, small.time(ctx, kind, round), large.time(ctx, kind, round))
-				}
+	return b.withTwo(ctx, func(first, second *rig) error {
+		small, large := &fleetSide{rig: first, vehicles: b.Vehicles, size: 50}, &fleetSide{rig: second, vehicles: b.Vehicles, size: b.Vehicles}
+		err := cmp.Or(small.prepare(ctx), large.prepare(ctx))
+		for round := range b.Repeats {
+			for _, kind := range fleetEventKinds {
+				err = cmp.Or(err, small.time(ctx, kind, round), large.time(ctx, kind, round))
 			}
-			if err != nil {
-				return err
-			}
-			fmt.Printf("%s vehicles as fleets of 50 and as one fleet, on %s; %d cores; medians of %d rounds\n\n", thousands(float64(b.Vehicles)), first.brokerKind, runtime.NumCPU(), b.Repeats)
-			return compareFleets(ctx, small, large)
-		})
+		}
+		if err != nil {
+			return err
+		}
+		fmt.Printf("%s vehicles as fleets of 50 and as one fleet, on %s; %d cores; medians of %d rounds\n\n", thousands(float64(b.Vehicles)), first.brokerKind, runtime.NumCPU(), b.Repeats)
+		return compareFleets(ctx, small, large)
 	})
 }
 

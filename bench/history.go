@@ -14,8 +14,7 @@ import (
 type historyBench struct {
 	Setup
 	Earlier  int `default:"1000" help:"The events that each long history starts with."`
-	Policies int `default:"200" help:"How many have one."`
-	Events   int `default:"20000" help:"Of each kind, in each round."`
+	Policies int `default:"2000" help:"On each side. Each gets one event of each kind a round."`
 	Repeats  int `default:"3"`
 }
 
@@ -30,35 +29,33 @@ type historySide struct {
 
 const shortHistory = 4
 
+var historyKinds = []string{"claim", "amendment", "claim on the first day"}
+
 func (b *historyBench) Run(ctx context.Context) error {
-	return b.with(ctx, func(first *rig) error {
-		return b.with(ctx, func(second *rig) error {
-			// A short history gets one event a round, so that it stays short.
-			short, long := &historySide{rig: first, lengths: make([]int, b.Events)}, &historySide{rig: second, lengths: make([]int, b.Policies)}
-			err := cmp.Or(short.prepare(ctx, shortHistory), long.prepare(ctx, b.Earlier))
-			kinds := []string{"claim", "amendment"}
+	return b.withTwo(ctx, func(first, second *rig) error {
+		short, long := &historySide{rig: first, lengths: make([]int, b.Policies)}, &historySide{rig: second, lengths: make([]int, b.Policies)}
+		err := cmp.Or(short.prepare(ctx, shortHistory), long.prepare(ctx, b.Earlier))
+		for _, kind := range historyKinds {
 			for range b.Repeats {
-				for _, kind := range kinds {
-					err = cmp.Or(err, short.time(ctx, kind, b.Events), long.time(ctx, kind, b.Events))
-				}
+				err = cmp.Or(err, short.time(ctx, kind), long.time(ctx, kind))
 			}
-			if err != nil {
-				return err
-			}
-			fmt.Printf("Vans with amendments and claims in turn, on %s; %d cores; medians of %d rounds\n\n", first.brokerKind, runtime.NumCPU(), b.Repeats)
-			t := &render.Table{Left: 1, Header: []string{"CPU µs", fmt.Sprint(shortHistory, " earlier events"), thousands(float64(b.Earlier)) + " earlier events", "ratio"}}
-			for _, kind := range kinds {
-				a, b := middle(short.costs[kind]), middle(long.costs[kind])
-				t.Add(kind, fmt.Sprintf("%.1f", a), fmt.Sprintf("%.1f", b), fmt.Sprintf("%.2f", b/a))
-			}
-			return t.Write(os.Stdout)
-		})
+		}
+		if err != nil {
+			return err
+		}
+		fmt.Printf("%s vans with amendments and claims in turn, on %s; %d cores; medians of %d rounds\n\n", thousands(float64(b.Policies)), first.brokerKind, runtime.NumCPU(), b.Repeats)
+		t := &render.Table{Left: 1, Header: []string{"CPU µs", fmt.Sprint("after ", shortHistory, " events"), "after " + thousands(float64(b.Earlier)), "ratio"}}
+		for _, kind := range historyKinds {
+			a, b := middle(short.costs[kind]), middle(long.costs[kind])
+			t.Add(kind, fmt.Sprintf("%.1f", a), fmt.Sprintf("%.1f", b), fmt.Sprintf("%.2f", b/a))
+		}
+		return t.Write(os.Stdout)
 	})
 }
 
 func (s *historySide) prepare(ctx context.Context, length int) (err error) {
 	s.costs = map[string][]float64{}
-	if s.pricer, _, _, err = s.readyPricer(ctx); err != nil {
+	if s.pricer, _, _, err = s.readyPricer(ctx, "--checkpoint-every=100ms"); err != nil {
 		return err
 	} else if err := s.publish(ctx); err != nil {
 		return err
@@ -76,28 +73,31 @@ func (s *historySide) prepare(ctx context.Context, length int) (err error) {
 
 // next gives a policy an event on the day after its last.
 func (s *historySide) next(emit func(string, ...any), policy int, kind string) {
-	n := s.lengths[policy]
+	n, firstDay := s.lengths[policy], schemas.NewDate(2020, 1, 1)
 	s.lengths[policy]++
-	head, day := fmt.Sprintf(`"policy_id":"V%06d","event_id":"e%d",`, policy, n), schemas.NewDate(2020, 1, 1)+schemas.Date(n)
+	head, day := fmt.Sprintf(`"policy_id":"V%06d","event_id":"e%d",`, policy, n), firstDay+schemas.Date(n)
 	switch kind {
 	case "issue":
 		emit(head+`"kind":"contract","type":"issue","effective":"%s","expiry":"2030-01-01","product":"van","covers":{"liability":{"premium":500},"damage":{"premium":300},"glass":{"premium":60}},`+
 			`"attributes":{"zone":"east","activity":"craft","channel":"agent","energy":"diesel","parking":"street","first_registration":"2018-05-01"}`, day)
 	case "amendment":
 		emit(head+`"kind":"contract","type":"amend","effective":"%s","covers":{"liability":{"premium":%d}}`, day, 500+n)
+	case "claim on the first day":
+		day = firstDay
+		fallthrough
 	default:
 		emit(head+`"kind":"claim","claim_id":"c%d","cover":"liability","occurred":"%s","paid":900`, n, day)
 	}
 }
 
-// time deals events to the policies in turn.
-func (s *historySide) time(ctx context.Context, kind string, events int) error {
+// time gives every policy one event.
+func (s *historySide) time(ctx context.Context, kind string) error {
 	before := s.pricer.cpu()
 	_, err := s.send(ctx, func(emit func(string, ...any)) {
-		for i := range events {
-			s.next(emit, i%len(s.lengths), kind)
+		for policy := range s.lengths {
+			s.next(emit, policy, kind)
 		}
 	})
-	s.costs[kind] = append(s.costs[kind], float64((s.pricer.cpu()-before).Microseconds())/float64(events))
+	s.costs[kind] = append(s.costs[kind], float64((s.pricer.cpu()-before).Microseconds())/float64(len(s.lengths)))
 	return err
 }

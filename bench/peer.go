@@ -13,7 +13,7 @@ import (
 // Peer is the Kafka Streams program. The tags make it flags.
 type Peer struct {
 	PeerDir string   `default:"bench/kafkastreams" help:"The folder of the Kafka Streams program."`
-	Java    string   `default:"java"`
+	Java    string   `default:"java" env:"VIGIE_BENCH_JAVA" help:"The java command to run it with. Later versions are faster."`
 	JVM     []string `name:"jvm" default:"-Xms512m,-Xmx512m,-XX:+UseParallelGC" help:"The options of its virtual machine."`
 }
 
@@ -33,7 +33,7 @@ func (p *Peer) contender(name, guarantee string) contender {
 		}
 		classes := filepath.Join(p.PeerDir, "target", "classes") + string(os.PathListSeparator) + filepath.Join(p.PeerDir, "target", "dependency", "*")
 		peer, err := r.start(exec.CommandContext(ctx, p.Java, slices.Concat(p.JVM, []string{
-			"-Dorg.slf4j.simpleLogger.defaultLogLevel=error", "-Djava.io.tmpdir=" + r.dir, "-cp", classes, "vigie.peer.Main",
+			"--enable-native-access=ALL-UNNAMED", "-Dorg.slf4j.simpleLogger.defaultLogLevel=error", "-Djava.io.tmpdir=" + r.dir, "-cp", classes, "vigie.peer.Main",
 			strings.Join(r.config.Brokers, ","), r.PolicyEvents, r.Prices, warmUp, guarantee, filepath.Join(r.dir, "rocksdb"), fmt.Sprint(records),
 		})...))
 		if err != nil {

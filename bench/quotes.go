@@ -17,7 +17,6 @@ import (
 	"time"
 
 	"github.com/vigie-pricing/vigie/internal/cli/render"
-	"github.com/vigie-pricing/vigie/internal/retry"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
@@ -44,8 +43,8 @@ func (b *quoteBench) Run(ctx context.Context) error {
 		}
 		fmt.Printf("%s simulated policies and a fleet of %s, on %s; %d cores; %s requests of each kind, one at a time\n\n",
 			thousands(float64(b.Policies)), thousands(float64(b.Vehicles)), r.brokerKind, runtime.NumCPU(), thousands(float64(b.Requests)))
-		// Pebble's compactions after the load belong to neither phase.
-		if err := retry.Sleep(ctx, 10*time.Second); err != nil {
+		// The linker's backlog belongs to neither phase.
+		if err := r.awaitCommits(ctx); err != nil {
 			return err
 		}
 		t := &render.Table{Left: 2, Header: []string{"phase", "request", "p50 µs", "p99 µs", "p99 over /healthz"}}

@@ -70,6 +70,12 @@ func (s Setup) with(ctx context.Context, run func(*rig) error) (err error) {
 	return run(r)
 }
 
+func (s Setup) withTwo(ctx context.Context, run func(first, second *rig) error) error {
+	return s.with(ctx, func(first *rig) error {
+		return s.with(ctx, func(second *rig) error { return run(first, second) })
+	})
+}
+
 // deleteTopics keeps many runs on one broker from filling its disk.
 func (r *rig) deleteTopics(ctx context.Context) {
 	for _, c := range r.children {

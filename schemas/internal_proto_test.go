@@ -2,6 +2,7 @@ package schemas_test
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"testing"
 
@@ -95,6 +96,9 @@ func replay(t *testing.T) (stores, linked book.Memory, log [][]byte, _ []schemas
 	send(issue(`"rates": {}`))
 	send(movement(`"vin": "V1"`))
 	send(movement(`"vin": "V2"`))
+	for i, fields := range slices.Concat([]string{`"issue","product":"van","covers":{"a":{"premium":1}}`, `"cancel"`}, slices.Repeat([]string{`"amend","attributes":{"a":1}`}, 12)) {
+		send(fmt.Appendf(nil, `{"kind":"contract","policy_id":"long","event_id":"%d","recorded_at":"2024-01-01T00:00:00Z","effective":"2024-01-%02d","type":%s}`, i, i+1, fields))
+	}
 	story := stories.GenerateLinked(1, 10)
 	for _, line := range story.Events {
 		send(line)
@@ -120,7 +124,7 @@ func replay(t *testing.T) (stores, linked book.Memory, log [][]byte, _ []schemas
 func TestStoredRowsAgreeWithProtobuf(t *testing.T) {
 	messageOf := map[byte]string{
 		'c': "IdentityRow", 'm': "IdentityRow", 'v': "IdentityRow", 'p': "PlateRow", 'n': "VinRow", 'k': "ClaimRow",
-		'w': "IdentityRow", 'g': "IdentityRow", 'a': "IdentityRow", 'l': "PlateRow", 'f': "FirstsRow",
+		'w': "IdentityRow", 'g': "IdentityRow", 'a': "IdentityRow", 'l': "PlateRow", 'f': "FirstsRow", 'o': "LastClaimRow", 'r': "RecentRow",
 		'R': "RestatedRow", 'T': "TotalsRow", 'H': "HeadRow", 'P': "PublicationRow",
 	}
 	set := fieldSet{}

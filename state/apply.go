@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/vigie-pricing/vigie/internal/wire"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
@@ -31,6 +32,8 @@ func (f *Folder) changeContract(p *Policy, old, added version) {
 		event = p.memory.copyOf(event)
 	}
 	p.replace(old.Live(), event)
+	f.row = p.appendRecent(f.row[:0])
+	v.store.Put(recentTable, "", f.row)
 	f.readPlaces(p)
 }
 
@@ -139,6 +142,10 @@ func (f *Folder) valueClaim(p *Policy, old, added version) {
 	}
 	f.drawBefore()
 	f.painter.trail = trail
+	if e := added.Live(); e != nil && e.Occurred > v.lastClaimDay() {
+		f.row = wire.Int(f.row[:0], 1, e.Occurred)
+		v.store.Put(lastClaimTable, "", f.row)
+	}
 	for i, c := range touched {
 		if c == nil || i == 1 && c == touched[0] {
 			continue

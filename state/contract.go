@@ -23,6 +23,8 @@ type Policy struct {
 	declaringEvents int
 	// places is nil until a tariff asks where claims happened.
 	places *placeLog
+	// partial says that the first step stands for all those before it. See [Folder.OpenFor].
+	partial bool
 	// memory is nil for a lasting policy.
 	memory *arena
 	// visitRow is loadRow, bound once as each binding allocates. It fills loaded.
@@ -58,7 +60,7 @@ func (p *Policy) Lasting() bool { return p.memory == nil }
 func (p *Policy) Clone() *Policy {
 	return &Policy{
 		steps: slices.Clone(p.steps), firstIssue: p.firstIssue, products: slices.Clone(p.products),
-		fleetEvents: p.fleetEvents, declaringEvents: p.declaringEvents, places: p.places,
+		fleetEvents: p.fleetEvents, declaringEvents: p.declaringEvents, places: p.places, partial: p.partial,
 	}
 }
 
@@ -104,9 +106,13 @@ func compareDated(a, b *schemas.Event) int {
 	return cmp.Or(cmp.Compare(a.RecordedAt, b.RecordedAt), cmp.Compare(a.Type, b.Type), cmp.Compare(a.EventID, b.EventID))
 }
 
-func (p *Policy) load(store Store, memory *arena) error {
+func (p *Policy) reset(memory *arena) {
 	p.steps, p.products, p.firstIssue, p.fleetEvents, p.memory = p.steps[:0], p.products[:0], 0, 0, memory
-	p.declaringEvents, p.places = 0, nil
+	p.declaringEvents, p.places, p.partial = 0, nil, false
+}
+
+func (p *Policy) load(store Store, memory *arena) error {
+	p.reset(memory)
 	if p.loaded = p.loaded[:0]; p.visitRow == nil {
 		p.visitRow = p.loadRow
 	}

@@ -3,7 +3,7 @@
 //
 // The caller supplies a [Store] for each policy and, for each event:
 //
-//  1. gets the policy from [Folder.Open], unless it kept a [Policy.Lasting] one;
+//  1. gets the policy from [Folder.Open] or [Folder.OpenFor], unless it kept a [Policy.Lasting] one;
 //  2. calls [Folder.Apply], which updates the store and returns a [Change];
 //  3. compares the change's two pictures before it uses the folder again.
 //

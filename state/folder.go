@@ -112,7 +112,13 @@ func (f *Folder) Apply(p *Policy, store Store, encoded string) (*Change, error) 
 	return &f.change, nil
 }
 
+const keptViewItems = 128
+
 func (f *Folder) begin(p *Policy, store Store) {
+	// Old values in reused memory point to other such memory, so a whole fleet is let go of all at once.
+	if len(f.view.plates)+len(f.view.claims) > keptViewItems {
+		f.scratch, f.view, f.painter, f.change = arena{}, view{}, painter{}, Change{}
+	}
 	f.scratch.reset()
 	f.view.reset(store, &f.scratch, f.ReadsHistory != nil && slices.ContainsFunc(p.products, f.ReadsHistory))
 	f.painter.reset(p, &f.view)

@@ -35,9 +35,11 @@ const (
 	registrationTable    = 'g'
 	catalogueTable       = 'a'
 
-	plateTable = 'p' // by plate, its movements and claims
-	vinTable   = 'n' // by VIN, its plates
-	claimTable = 'k' // by claim id and cover, its valuations
-	listTable  = 'l' // in one row, the events that close a full list
-	firstTable = 'f' // in one row, the first vehicles of each declared category
+	plateTable     = 'p' // by plate, its movements and claims
+	vinTable       = 'n' // by VIN, its plates
+	claimTable     = 'k' // by claim id and cover, its valuations
+	recentTable    = 'r' // in one row, the end of a long contract
+	lastClaimTable = 'o' // in one row, a day after which no claim has occurred
+	listTable      = 'l' // in one row, the events that close a full list
+	firstTable     = 'f' // in one row, the first vehicles of each declared category
 )

@@ -162,5 +162,18 @@ func (v *view) everything(fleet bool) {
 			return v.err
 		}))
 	}
-	v.check(v.store.Scan(claimTable, v.visitClaim))
+	// Most changes take effect after the last claim, and so cost the same however many there have been.
+	if v.history || v.since <= v.lastClaimDay() {
+		v.check(v.store.Scan(claimTable, v.visitClaim))
+	}
+}
+
+func (v *view) lastClaimDay() (day schemas.Date) {
+	r := wire.Read(v.get(lastClaimTable, ""))
+	if r.Next() {
+		day = schemas.Date(r.Int())
+	} else if r.Err() != nil {
+		v.check(corrupt(lastClaimTable, "", r.Err()))
+	}
+	return day
 }

@@ -1,160 +1,136 @@
 package streams
 
 import (
-	"bytes"
-	"encoding/binary"
-	"errors"
-	"fmt"
-	"hash/maphash"
-	"slices"
 	"strings"
 
-	"github.com/cockroachdb/pebble/v2"
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/vigie-pricing/vigie/internal/pagelog"
 )
 
-// cache holds a partition's recent rows, and writes them back at checkpoints. A
-// row that changes ten times between two of them is written once.
+// cache holds a partition's recent pages, and writes them back at checkpoints. A
+// page that changes ten times between two of them is written once.
 type cache struct {
-	db        *pebble.DB
-	partition int32
-	keys      keyTable
-	// queue is the keys in the order in which they are up for eviction.
-	queue []*Rows
-	dirty []*Rows
+	disk  *pagelog.Log
+	pages map[uint32]*page
+	// queue is the pages in the order in which they are up for eviction.
+	queue []*page
+	dirty []*page
 	bytes int
-	// whole says that Pebble holds nothing that is missing here, as after a start
-	// from nothing and until the first eviction.
-	whole bool
-	// iterator serves every read between two checkpoints, as only they write.
-	iterator       *pebble.Iterator
-	scratch, spare []byte
+	// err is the disk's first failure. Every page reads as empty after it.
+	err     error
+	onError func(error)
+	scratch []byte
 }
 
-// diskKey is valid until the next call.
-func (c *cache) diskKey(key string, table byte, rowKey string) []byte {
-	c.scratch = append(append(append(rowsPrefix(c.scratch[:0], c.partition), key...), 0, table), rowKey...)
-	return c.scratch
+// The last bit of a hash says whether its page is a key's first, so that keys are listed without reading the others.
+const ofKey, ofTable = 0, 1
+
+// nameOf puts first the empty key, which is never listed.
+func nameOf(text string, kind uint32) pagelog.Name {
+	if text == "" {
+		return pagelog.Name{}
+	}
+	return pagelog.Name{Text: text, Hash: uint32(xxhash.Sum64String(text)>>32)&^1 | kind}
 }
 
-func (c *cache) rows(key string) (*Rows, error) {
-	hash := maphash.String(hashSeed, key)
-	if r := c.keys.find(hash, key); r != nil {
-		r.used = true
-		return r, nil
+// CompareKeys is the order of [Partition.Keys]. It is the same in every run, and has no other meaning.
+func CompareKeys(a, b string) int { return nameOf(a, ofKey).Compare(nameOf(b, ofKey)) }
+
+func (c *cache) check(err error) error {
+	if err != nil && c.err == nil {
+		c.err = diskError(err)
+		c.onError(c.err)
 	}
-	if strings.IndexByte(key, 0) >= 0 {
-		return nil, fmt.Errorf("the key %q holds a NUL byte", key)
-	}
-	r := &Rows{cache: c, key: strings.Clone(key), whole: true}
-	if c.bytes += r.bytes(); !c.whole {
-		if err := r.readAhead(); err != nil {
-			c.bytes -= r.bytes()
-			return nil, err
-		}
-	}
-	c.keys.insert(hash, r)
-	c.queue = append(c.queue, r)
-	return r, nil
+	return c.err
 }
 
-func (c *cache) seek(key []byte) (valid bool, err error) {
-	if c.iterator == nil {
-		bounds := &pebble.IterOptions{LowerBound: rowsPrefix(nil, c.partition), UpperBound: rowsPrefix(nil, c.partition+1)}
-		if c.iterator, err = c.db.NewIter(bounds); err != nil {
-			return false, err
-		}
+func (c *cache) cached(name pagelog.Name) *page {
+	p := c.pages[name.Hash]
+	for p != nil && p.name() != name.Text {
+		p = p.alike
 	}
-	return c.iterator.SeekGE(key), c.iterator.Error()
+	return p
 }
 
-// iterate visits the stored keys that start with prefix, less that prefix,
-// until visit returns false.
-func (c *cache) iterate(prefix []byte, visit func(rest, value []byte) bool) error {
-	valid, err := c.seek(prefix)
-	for ; valid; valid = c.iterator.Next() {
-		rest, within := bytes.CutPrefix(c.iterator.Key(), prefix)
-		if !within {
-			break
-		}
-		var value []byte
-		if value, err = c.iterator.ValueAndErr(); err != nil || !visit(rest, value) {
-			break
-		}
+func (c *cache) page(name pagelog.Name) *page {
+	if p := c.cached(name); p != nil {
+		p.used = true
+		return p
 	}
-	if err == nil {
-		err = c.iterator.Error()
-	}
-	if err != nil {
-		return fmt.Errorf("reading local state: %w", err)
-	}
-	return nil
+	data, err := c.disk.Read(name)
+	_ = c.check(err) // whoever asked finds it in c.err
+	return c.admit(name, data)
 }
 
-// storedKeys lists the keys that had rows at the last checkpoint.
+// admit takes a page as the disk has it, or nil for one that it lacks.
+func (c *cache) admit(name pagelog.Name, data []byte) *page {
+	p := &page{cache: c, data: data, nameBytes: uint32(len(name.Text)), hash: name.Hash, stored: data != nil}
+	if data == nil {
+		p.data = []byte(name.Text)
+	}
+	p.takeSpread()
+	p.alike, c.pages[p.hash] = c.pages[p.hash], p
+	c.queue, c.bytes = append(c.queue, p), c.bytes+p.bytes()
+	return p
+}
+
+// storedKeys brings in their first pages too, as it has to read them for their names.
 func (c *cache) storedKeys(after string, limit int) (keys []string, err error) {
-	prefixLength := len(rowsPrefix(nil, c.partition))
-	for len(keys) < limit {
-		// The byte after a key is 0, so 1 skips all of its rows.
-		c.scratch = append(append(rowsPrefix(c.scratch[:0], c.partition), after...), 1)
-		if valid, err := c.seek(c.scratch); !valid {
-			return keys, err
-		}
-		key, _, _ := bytes.Cut(c.iterator.Key()[prefixLength:], []byte{0})
-		after = string(key)
-		keys = append(keys, after)
+	if limit <= 0 {
+		return nil, nil
 	}
-	return keys, nil
+	err = c.disk.Walk(nameOf(after, ofKey), func(hash uint32) bool { return hash&1 == ofKey }, func(name pagelog.Name, data []byte) bool {
+		if c.cached(name) == nil {
+			c.admit(name, data)
+		}
+		keys = append(keys, strings.Clone(name.Text))
+		return len(keys) < limit
+	})
+	return keys, c.check(err)
 }
 
-// writeBack stores the changed rows and the next offset atomically.
+// writeBack stores the changed pages and the next offset atomically.
 func (c *cache) writeBack(nextOffset int64) error {
-	// Pebble inserts keys fastest in order.
-	slices.SortFunc(c.dirty, func(a, b *Rows) int { return strings.Compare(a.key, b.key) })
-	batch := c.db.NewBatch()
-	err := batch.Set(offsetKey(c.partition), binary.BigEndian.AppendUint64(nil, uint64(nextOffset)), nil)
-	var changed []row
-	for _, r := range c.dirty {
-		changed = r.appendDirty(changed[:0])
-		slices.SortFunc(changed, compareRows)
-		for i := range changed {
-			err = errors.Join(err, write(batch, c.diskKey(r.key, changed[i].table, changed[i].key), changed[i].value))
-		}
+	if c.err != nil {
+		return c.err
 	}
+	err := c.disk.Commit(nextOffset, func(yield func(pagelog.Change) bool) {
+		for _, p := range c.dirty {
+			c.scratch = p.appendContent(c.scratch[:0])
+			if !yield(pagelog.Change{Name: pagelog.Name{Text: p.name(), Hash: p.hash}, Content: c.scratch, Stored: p.stored}) {
+				return
+			}
+			p.dirty, p.stored = false, len(c.scratch) > 0
+		}
+	})
 	clear(c.dirty)
 	c.dirty = c.dirty[:0]
-	if err == nil {
-		err = batch.Commit(pebble.NoSync)
-	}
-	return errors.Join(err, batch.Close(), c.closeIterator())
+	return c.check(err)
 }
 
-func write(batch *pebble.Batch, key []byte, value string) error {
-	if value == "" {
-		return batch.Delete(key, nil)
-	}
-	op := batch.SetDeferred(len(key), len(value))
-	copy(op.Key, key)
-	copy(op.Value, value)
-	return op.Finish()
-}
-
-// evict drops the keys least recently used. Nothing may be dirty.
+// evict drops the pages least recently used. None may be dirty.
 func (c *cache) evict(toBytes int) {
 	for c.bytes > toBytes && len(c.queue) > 0 {
-		r := c.queue[0]
+		p := c.queue[0]
 		c.queue[0], c.queue = nil, c.queue[1:]
-		if r.used {
-			r.used, c.queue = false, append(c.queue, r)
+		if p.used {
+			p.used, c.queue = false, append(c.queue, p)
 			continue
 		}
-		c.keys.remove(maphash.String(hashSeed, r.key), r)
-		c.bytes, c.whole = c.bytes-r.bytes(), false
+		c.forget(p)
 	}
 }
 
-func (c *cache) closeIterator() (err error) {
-	if c.iterator != nil {
-		err, c.iterator = c.iterator.Close(), nil
+func (c *cache) forget(p *page) {
+	first := c.pages[p.hash]
+	link := &first
+	for *link != p {
+		link = &(*link).alike
 	}
-	return err
+	if *link, c.bytes = p.alike, c.bytes-p.bytes(); first == nil {
+		delete(c.pages, p.hash)
+	} else {
+		c.pages[p.hash] = first
+	}
 }

@@ -13,7 +13,16 @@ import (
 
 // checkpoint does the three steps of the package comment, in that order.
 func (s *Stage[P]) checkpoint(tasks []*task[P]) error {
-	defer func() { s.lastCheckpoint = time.Now() }()
+	err := s.save(tasks)
+	if err == nil {
+		s.commit(tasks)
+	}
+	s.lastCheckpoint = time.Now()
+	return err
+}
+
+// save is the first two, which are all that a full cache needs.
+func (s *Stage[P]) save(tasks []*task[P]) error {
 	if len(tasks) == 0 {
 		return nil
 	}
@@ -28,18 +37,14 @@ func (s *Stage[P]) checkpoint(tasks []*task[P]) error {
 	if err := s.client.Flush(s.alive); err != nil || s.alive.Err() != nil {
 		return cmp.Or(context.Cause(s.alive), err)
 	}
-	// Evicting a quarter at once leaves room for the work up to the next checkpoint.
-	keepBytes := s.options.CacheBytes / 4 * 3
+	// Evicting half at once leaves room for the work up to the next checkpoint.
+	keepBytes := s.options.CacheBytes / 2
 	total := 0
 	for _, t := range s.owned() {
 		total += t.cachedBytes()
 	}
 	keptShare := min(float64(keepBytes)/float64(max(total, 1)), 1)
-	if err := inParallel(tasks, func(t *task[P]) error { return t.save(keptShare) }); err != nil {
-		return err
-	}
-	s.commit(tasks)
-	return nil
+	return inParallel(tasks, func(t *task[P]) error { return t.save(keptShare) })
 }
 
 // commit may fail, as in a rebalance: the next owner then emits more again.

@@ -1,5 +1,5 @@
 // Package streams runs a stateful stage between two Kafka topics, with its state
-// in Pebble. It knows nothing of what the records mean.
+// on local disk. It knows nothing of what the records mean.
 //
 // Give [New] a function that makes a [Processor] for a [Partition], then call
 // [Stage.Run]. The stage joins a consumer group and feeds each partition that it
@@ -12,11 +12,11 @@
 // changelog. Rows are cached, and every so often a checkpoint does, in order:
 //
 //  1. wait until Kafka has acknowledged everything emitted;
-//  2. write the changed rows and the next offset to Pebble, in one batch;
+//  2. write the changed rows and the next offset to disk, in one batch;
 //  3. commit to the group the offset below which all output is published.
 //
-// Pebble is thus never ahead of the output, and may be behind it: it syncs only
-// when a memtable fills, and at a clean stop. After a crash, a rebalance or a
+// The disk is thus never ahead of the output, and may be behind it: it is synced
+// only when a file fills, and at a clean stop. After a crash, a rebalance or a
 // lost or damaged disk, a partition replays the input from wherever its state ends. It need
 // emit nothing below [Partition.Published], and emits again what came after.
 //

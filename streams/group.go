@@ -86,14 +86,14 @@ func (s *Stage[P]) acquire(ctx context.Context, offsets map[string]map[int32]kgo
 }
 
 func (s *Stage[P]) openTask(id int32, end int64) (*task[P], error) {
-	partition, err := openPartition(s.db, id, s.options.Output)
+	partition, err := openPartition(&s.options, id, s.fail)
 	if err != nil {
 		return nil, err
 	}
 	// A new leader may briefly report an end below what the group has seen.
 	if partition.next > max(end, s.committed[id]) {
-		return nil, fmt.Errorf("%w: %s has read partition %d of %s up to offset %d, but it ends at %d; delete the folder to rebuild it",
-			ErrForeignState, s.options.Dir, id, s.options.Input, partition.next, end)
+		return nil, errors.Join(fmt.Errorf("%w: %s has read partition %d of %s up to offset %d, but it ends at %d; delete the folder to rebuild it",
+			ErrForeignState, s.options.Dir, id, s.options.Input, partition.next, end), partition.cache.disk.Close())
 	}
 	partition.published = s.committed[id]
 	t := &task[P]{Partition: partition, end: end, trace: s.options.Trace}

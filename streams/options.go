@@ -18,13 +18,13 @@ type Options struct {
 	Group string
 	// Input and Output are topics with the same number of partitions, unless the processor names those that it emits to.
 	Input, Output string
-	// Dir is Pebble's folder. One stage at a time may use it.
+	// Dir is the folder of the state. One stage at a time may use it.
 	Dir string
 	// Lineage names this very pair of topics, for instance by their ids. State of
 	// another lineage is refused, and its commits are ignored.
 	Lineage string
 
-	// CacheBytes bounds the rows held in memory. The default is 256 MiB.
+	// CacheBytes bounds the rows held in memory. The default is 32 MiB.
 	CacheBytes int
 	// CheckpointEvery bounds the work redone after a crash. The default is 2 s.
 	CheckpointEvery time.Duration
@@ -39,7 +39,7 @@ type Options struct {
 }
 
 func (o *Options) setDefaults() {
-	o.CacheBytes = cmp.Or(o.CacheBytes, 256<<20)
+	o.CacheBytes = cmp.Or(o.CacheBytes, 32<<20)
 	o.CheckpointEvery = cmp.Or(o.CheckpointEvery, 2*time.Second)
 	o.Log = cmp.Or(o.Log, slog.Default())
 }

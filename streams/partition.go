@@ -1,17 +1,20 @@
 package streams
 
 import (
-	"encoding/binary"
+	"fmt"
+	"strings"
 
-	"github.com/cockroachdb/pebble/v2"
 	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/vigie-pricing/vigie/internal/pagelog"
 )
 
 // Partition is a processor's state and output. Use it only from the processor's
 // methods, or within [Stage.View].
 type Partition struct {
+	id    int32
 	cache cache
-	// next is the offset to process, and stored the one that Pebble holds.
+	// next is the offset to process, and stored the one that the disk holds.
 	next, stored int64
 	published    int64
 
@@ -22,21 +25,19 @@ type Partition struct {
 	bytes   []byte
 }
 
-func openPartition(db *pebble.DB, id int32, output string) (*Partition, error) {
-	p := &Partition{cache: cache{db: db, partition: id}, output: output}
-	offset, err := read(db, offsetKey(id))
+// openPartition calls onError with the first failure of the disk.
+func openPartition(options *Options, id int32, onError func(error)) (*Partition, error) {
+	disk, droppedBytes, err := pagelog.Open(options.Dir, fmt.Sprint(id, "-"))
 	if err != nil {
-		return nil, err
+		return nil, diskError(err)
+	} else if droppedBytes > 0 {
+		options.Log.Warn("the end of the local state is unfinished or damaged, and is being rebuilt from the log", "folder", options.Dir, "partition", id, "bytes", droppedBytes)
 	}
-	if p.cache.whole = offset == ""; !p.cache.whole {
-		p.stored = int64(binary.BigEndian.Uint64([]byte(offset)))
-	}
-	p.next = p.stored
-	return p, nil
+	return &Partition{id: id, cache: cache{disk: disk, pages: map[uint32]*page{}, onError: onError}, next: disk.Mark(), stored: disk.Mark(), output: options.Output}, nil
 }
 
 // ID is the partition's number.
-func (p *Partition) ID() int32 { return p.cache.partition }
+func (p *Partition) ID() int32 { return p.id }
 
 // Next is the first offset that has not been processed.
 func (p *Partition) Next() int64 { return p.next }
@@ -49,10 +50,16 @@ func (p *Partition) Published() int64 { return p.published }
 
 // Rows is the state of a key, which may hold no NUL byte. It is valid until the
 // processor's next Flush returns.
-func (p *Partition) Rows(key string) (*Rows, error) { return p.cache.rows(key) }
+func (p *Partition) Rows(key string) (*Rows, error) {
+	if strings.IndexByte(key, 0) >= 0 {
+		return nil, fmt.Errorf("the key %q holds a NUL byte", key)
+	}
+	rows := (*Rows)(p.cache.page(nameOf(key, ofKey)))
+	return rows, p.cache.err
+}
 
-// Keys lists in byte order up to limit keys that follow after and had rows at
-// the last checkpoint.
+// Keys lists up to limit keys that follow after, in the order of [CompareKeys], and had
+// rows at the last checkpoint. One that once had many may be listed after the last has gone.
 func (p *Partition) Keys(after string, limit int) ([]string, error) {
 	return p.cache.storedKeys(after, limit)
 }

@@ -10,7 +10,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/cockroachdb/pebble/v2"
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 	"golang.org/x/sync/errgroup"
@@ -20,7 +19,6 @@ import (
 type Stage[P Processor] struct {
 	options Options
 	open    func(*Partition) (P, error)
-	db      *pebble.DB
 	client  *kgo.Client
 	// connected is closed once client is set; the group's callbacks may come first.
 	connected chan struct{}
@@ -62,10 +60,11 @@ func New[P Processor](options Options, open func(*Partition) (P, error)) (*Stage
 func (s *Stage[P]) Run(ctx context.Context) (err error) {
 	s.alive, s.fail = context.WithCancelCause(context.WithoutCancel(ctx))
 	defer s.fail(nil)
-	if s.db, err = openDisk(s.options.Dir, s.options.Lineage, s.options.Log, s.fail); err != nil {
+	lock, err := claimFolder(s.options.Dir, s.options.Lineage, s.options.Log)
+	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, closeDisk(s.db)) }()
+	defer func() { err = errors.Join(err, lock.Close()) }()
 	if s.client, err = kgo.NewClient(slices.Concat(s.options.Kafka, s.groupOptions())...); err != nil {
 		return err
 	}
@@ -141,8 +140,10 @@ func (s *Stage[P]) step(fetches kgo.Fetches) (busy bool, err error) {
 		busy, due = busy || unsettled, due || unsettled && offset >= t.stored
 		cachedBytes += t.cachedBytes()
 	}
-	if due || cachedBytes > s.options.CacheBytes {
+	if due {
 		return busy, s.checkpoint(tasks)
+	} else if cachedBytes > s.options.CacheBytes {
+		return busy, s.save(tasks)
 	}
 	return busy, nil
 }

@@ -4,6 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"sync/atomic"
@@ -229,6 +232,38 @@ func TestForeignStateIsRefused(t *testing.T) {
 	eventually(t, stage.Ready)
 	if must(0, end(true)); r.outputRecords() != 2*testKeys {
 		t.Errorf("the output has %d records", r.outputRecords())
+	}
+}
+
+func TestADamagedFolderIsRebuilt(t *testing.T) {
+	for _, pattern := range []string{labelFile, "*.pages"} {
+		r, dir := newRig(t), t.TempDir()
+		for round := range 2 {
+			r.processed.Store(0)
+			r.send("")
+			_, end := r.start(dir, "a")
+			r.expectCounts()
+			if must(0, end(true)); r.processed.Load() != int64((round+1)*testKeys) {
+				t.Fatalf("with %s damaged, %d records were processed", pattern, r.processed.Load())
+			}
+			for _, path := range must(filepath.Glob(filepath.Join(dir, pattern))) {
+				content := must(os.ReadFile(path))
+				content[10]++
+				must(0, os.WriteFile(path, content, 0o600))
+			}
+		}
+	}
+}
+
+func TestAFolderInUseOrOfALaterFormatIsRefused(t *testing.T) {
+	dir := t.TempDir()
+	lock := must(claimFolder(dir, "a", slog.Default()))
+	if _, err := claimFolder(dir, "a", slog.Default()); !strings.Contains(fmt.Sprint(err), "in use") {
+		t.Errorf("a second stage got %v", err)
+	}
+	must(0, errors.Join(lock.Close(), os.WriteFile(filepath.Join(dir, labelFile), []byte(label("2", "a")), 0o600)))
+	if _, err := claimFolder(dir, "a", slog.Default()); !strings.Contains(fmt.Sprint(err), "later release") {
+		t.Errorf("a later format gave %v", err)
 	}
 }
 

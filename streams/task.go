@@ -44,7 +44,6 @@ const recordsPerLock = 32
 func (t *task[P]) work(records []*kgo.Record, send sender) error {
 	for len(records) > 0 {
 		err := t.locked(send, func() error {
-			t.cache.keys.warm(records[:min(len(records), recordsPerLock)])
 			for n := 0; len(records) > 0 && n < recordsPerLock && (n == 0 || t.viewers.Load() == 0); n++ {
 				record := records[0]
 				if records = records[1:]; record.Offset < t.next {
@@ -119,6 +118,7 @@ const backgroundSlice = 20 * time.Millisecond
 func (t *task[P]) locked(send sender, step func() error) error {
 	t.mu.Lock()
 	err := step()
+	err = cmp.Or(t.cache.err, err)
 	t.closed = t.closed || err != nil
 	t.mu.Unlock()
 	if t.viewers.Load() > 0 {
@@ -186,5 +186,5 @@ func (t *task[P]) close() error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.closed = true
-	return t.cache.closeIterator()
+	return diskError(t.cache.disk.Close())
 }

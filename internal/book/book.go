@@ -23,9 +23,11 @@ type Stores interface {
 	// Open gives a policy's store, which is valid until the next Flush. The empty
 	// id is the book's own.
 	Open(policyID string) (state.Store, error)
-	// List gives, in byte order, the ids that follow after. It may leave out
+	// List gives, in order, the ids that follow after. It may leave out
 	// policies newer than the offset that Sweep was given.
 	List(after string, limit int) ([]string, error)
+	// Compare is that order, in which the empty id comes first.
+	Compare(a, b string) int
 }
 
 // Output takes a book's results.
@@ -84,7 +86,12 @@ func (b *Book) Apply(offset int64, policyID, record string, out Output) error {
 	if policyID == "" {
 		return fmt.Errorf("%w: an event has no key", state.ErrCorrupt)
 	}
-	p, err := b.open(policyID)
+	// A policy that is to be restated first is needed whole.
+	forEvent := entry.Event
+	if len(b.pending) > 0 {
+		forEvent = ""
+	}
+	p, err := b.openFor(policyID, forEvent)
 	if err != nil {
 		return err
 	}
@@ -176,7 +183,10 @@ type policy struct {
 	kept *keptPolicy
 }
 
-func (b *Book) open(id string) (*policy, error) {
+func (b *Book) open(id string) (*policy, error) { return b.openFor(id, "") }
+
+// openFor may leave out what an encoded event does not need. With none, it opens the whole policy.
+func (b *Book) openFor(id, event string) (*policy, error) {
 	store, err := b.stores.Open(id)
 	if err != nil {
 		return nil, err
@@ -187,7 +197,12 @@ func (b *Book) open(id string) (*policy, error) {
 		p.Policy, p.kept.used = p.kept.policy, true
 		return p, nil
 	}
-	if p.Policy, err = b.folder.Open(store); err != nil || !p.Lasting() {
+	if event == "" {
+		p.Policy, err = b.folder.Open(store)
+	} else {
+		p.Policy, err = b.folder.OpenFor(store, event)
+	}
+	if err != nil || !p.Lasting() {
 		return p, err
 	}
 	b.keep(p).policy = p.Policy

@@ -16,7 +16,7 @@ type keptPolicies map[string]*keptPolicy
 const (
 	// maxKeptBytes bounds a partition's decoded policies, by a rough estimate.
 	maxKeptBytes      = 16 << 20
-	keptBytesPerEvent = 2000
+	keptBytesPerEvent = 1500
 	keptBytesPerDay   = 80
 )
 

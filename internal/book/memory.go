@@ -3,6 +3,7 @@ package book
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/vigie-pricing/vigie/state"
 )
@@ -79,3 +80,6 @@ func (m Memory) List(after string, limit int) ([]string, error) {
 	ids := slices.DeleteFunc(slices.Sorted(maps.Keys(m)), func(id string) bool { return id <= after })
 	return ids[:min(limit, len(ids))], nil
 }
+
+// Compare is byte order.
+func (Memory) Compare(a, b string) int { return strings.Compare(a, b) }

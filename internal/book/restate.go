@@ -155,7 +155,7 @@ func (b *Book) restate(p *policy, upTo int64, each func(*revision) error) error 
 }
 
 func (b *Book) restatedFor(p *policy) (number int64, err error) {
-	if b.head.target != 0 && p.id <= b.head.cursor {
+	if b.head.target != 0 && b.stores.Compare(p.id, b.head.cursor) <= 0 {
 		number = b.head.target
 	}
 	row, err := p.store.Get(restatedTable, "")

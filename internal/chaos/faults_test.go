@@ -101,12 +101,12 @@ func empty(dir string) {
 	}
 }
 
-// corrupt overwrites some bytes of every table, or else of the manifests.
+// corrupt overwrites some bytes of every file of pages, or else of the labels.
 func corrupt(random *rand.Rand, dir string) {
-	victims := pick(random, []string{".sst", ".sst", "MANIFEST-"})
+	victims := pick(random, []string{".pages", ".pages", "LABEL"})
 	must(0, filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
 		if content, _ := os.ReadFile(path); len(content) > 0 && strings.Contains(entry.Name(), victims) {
-			copy(content[random.IntN(len(content)):], "not what Pebble wrote")
+			copy(content[random.IntN(len(content)):], "not what was written")
 			return os.WriteFile(path, content, 0o600)
 		}
 		return err

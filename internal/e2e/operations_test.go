@@ -97,7 +97,7 @@ func TestErase(t *testing.T) {
 		}))
 		return files
 	}
-	contains(t, strings.Join(holding(), "\n"), "/kafka/", "/pebble/", "/clickhouse/")
+	contains(t, strings.Join(holding(), "\n"), "/kafka/", "/state/", "/clickhouse/")
 
 	list := write(t, "people.csv", "policy_id;client_id;plate\n"+policy+";;\n;"+client+";kw837zq\n")
 	contains(t, d.Vigie(1, "erase", list, "--data", d.Dir, "--attribute", "zone").Stderr, "rest on the attribute zone", "generation 1 is still in use")

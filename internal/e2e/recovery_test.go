@@ -84,7 +84,7 @@ func TestRecovery(t *testing.T) {
 
 			d.Kill()
 			d.DeleteState()
-			check("deleting the Pebble folders")
+			check("deleting the state folders")
 
 			d.Stop()
 			d.DeleteDatabase()

@@ -59,7 +59,7 @@ type level struct{ name, subject string }
 
 // fallbacks are those that some attributes allow, the closest first.
 func fallbacks(a schemas.Attributes) (levels []level) {
-	var parts []string
+	parts := make([]string, 0, 4)
 	for _, name := range []string{"make", "model", "energy", "power_kw"} {
 		parts = append(parts, schemas.NormalizePlate(a.Get(name)))
 	}
@@ -145,7 +145,8 @@ func (l *Linker) Search(plate, vin string, model schemas.Attributes) (*schemas.E
 
 // search also gives the subjects, other than the plate, whose change may change its answer.
 func (l *Linker) search(plate, vin string, model schemas.Attributes) (found *schemas.Event, watched []string) {
-	found = &schemas.Event{Kind: schemas.KindRegistration, Type: schemas.TypeRecord, EventID: plate, Plate: plate}
+	var foundVIN string
+	var attributes schemas.Attributes
 	registration, by := l.read(ofPlate+plate).Standing.Live(), "plate"
 	if registration == nil && vin != "" {
 		by, watched = "vin", append(watched, ofVIN+vin)
@@ -156,16 +157,15 @@ func (l *Linker) search(plate, vin string, model schemas.Attributes) (found *sch
 		}
 	}
 	if registration != nil {
-		found.VIN, found.Attributes = registration.VIN, registration.Attributes.AppendPatched(nil, schemas.Attributes{{Name: RegistrationMatch, Value: by}})
+		foundVIN, attributes = registration.VIN, registration.Attributes.AppendPatched(nil, schemas.Attributes{{Name: RegistrationMatch, Value: by}})
 	}
-	classes, by, through := l.searchCatalogue(found.Attributes.AppendPatched(nil, model))
+	classes, by, through := l.searchCatalogue(attributes.AppendPatched(nil, model))
 	if watched = append(watched, through...); by != "" {
-		found.Attributes = classes.AppendPatched(nil, withValues(found.Attributes)).AppendPatched(nil, schemas.Attributes{{Name: CatalogueMatch, Value: by}})
+		attributes = classes.AppendPatched(nil, withValues(attributes)).AppendPatched(nil, schemas.Attributes{{Name: CatalogueMatch, Value: by}})
 	} else if registration == nil {
 		return nil, watched
 	}
-	found.Attributes = withValues(found.Attributes)
-	return found, watched
+	return &schemas.Event{Kind: schemas.KindRegistration, Type: schemas.TypeRecord, EventID: plate, Plate: plate, VIN: foundVIN, Attributes: withValues(attributes)}, watched
 }
 
 func withValues(a schemas.Attributes) schemas.Attributes {

@@ -21,7 +21,7 @@ const linkerDir = "linker"
 // NewLinker takes the pricer's own folder, address and settings.
 func NewLinker(c *cluster.Cluster, dir, url string, config Config, t *telemetry.Telemetry, log *slog.Logger) (*Linker, error) {
 	stage, err := streams.New(streams.Options{
-		Kafka: c.MemberOptions("linker", cluster.Advertise(url)), Group: c.Group("linker"), Input: c.Links, Output: c.PolicyEvents, Lineage: c.Lineage,
+		Kafka: kafkaOptions(c, "linker", url), Group: c.Group("linker"), Input: c.Links, Output: c.PolicyEvents, Lineage: c.Lineage,
 		Dir: filepath.Join(dir, linkerDir), CacheBytes: config.CacheMB << 18, MaxBatchRecords: config.BatchRecords, Log: log, Trace: t.Stage("link"),
 		// Whoever waits for a result waits for the group's commit.
 		CheckpointEvery: 20 * time.Millisecond,

@@ -54,6 +54,8 @@ func (p *partition) List(after string, limit int) ([]string, error) {
 	return p.stream.Keys(after, limit)
 }
 
+func (*partition) Compare(a, b string) int { return streams.CompareKeys(a, b) }
+
 func (p *partition) Wants(version int64) bool { return version >= p.stream.Published() }
 
 func (p *partition) Emit(policyID string, result []byte) {

@@ -1,5 +1,5 @@
 // Package pricer runs a book on each partition that its consumer group gives
-// it: policy-events in, prices out, with the state in Pebble. It also runs the linker.
+// it: policy-events in, prices out, with the state on local disk. It also runs the linker.
 package pricer
 
 import (
@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/twmb/franz-go/pkg/kgo"
+
 	"github.com/vigie-pricing/vigie/internal/book"
 	"github.com/vigie-pricing/vigie/internal/cluster"
 	"github.com/vigie-pricing/vigie/internal/tariff"
@@ -19,7 +21,7 @@ import (
 
 // Config tunes a pricer. The tags make it flags.
 type Config struct {
-	CacheMB         int           `name:"cache-mb" help:"Memory for the policies in use, in MiB." default:"256"`
+	CacheMB         int           `name:"cache-mb" help:"Memory for the policies in use, in MiB." default:"32"`
 	CheckpointEvery time.Duration `help:"How often state is written to disk; a crash replays this much." default:"2s"`
 	BatchRecords    int           `help:"The most records handled between two progress markers (default: all that were fetched)." placeholder:"N"`
 }
@@ -34,7 +36,7 @@ type Service struct {
 func New(c *cluster.Cluster, dir, url string, config Config, t *telemetry.Telemetry, log *slog.Logger) (*Service, error) {
 	library := new(tariff.Library)
 	stage, err := streams.New(streams.Options{
-		Kafka: c.MemberOptions("pricer", cluster.Advertise(url)), Group: c.Group("pricer"), Input: c.PolicyEvents, Output: c.Prices, Lineage: c.Lineage,
+		Kafka: kafkaOptions(c, "pricer", url), Group: c.Group("pricer"), Input: c.PolicyEvents, Output: c.Prices, Lineage: c.Lineage,
 		Dir: dir, CacheBytes: config.CacheMB << 20, CheckpointEvery: config.CheckpointEvery, MaxBatchRecords: config.BatchRecords, Log: log, Trace: t.Stage("price"),
 	}, func(stream *streams.Partition) (p *partition, err error) {
 		p = &partition{stream: stream, links: c.Links, metrics: &t.Metrics}
@@ -46,6 +48,11 @@ func New(c *cluster.Cluster, dir, url string, config Config, t *telemetry.Teleme
 			telemetry.Gauge{Name: "vigie.restore.remaining.records", Description: "Records that the pricer must replay before it answers for all its partitions."})
 	}
 	return &Service{cluster: c, stage: stage}, err
+}
+
+// kafkaOptions keep little on its way in or out, as that would outweigh the cache.
+func kafkaOptions(c *cluster.Cluster, service, url string) []kgo.Opt {
+	return c.MemberOptions(service, cluster.Advertise(url), kgo.FetchMaxPartitionBytes(192<<10), kgo.MaxBufferedRecords(16_000))
 }
 
 // StateDir is where a generation keeps its state, within a pricer's folder. That of earlier generations is removed.

@@ -43,7 +43,7 @@ func (f *Folder) Lock() (unlock func(), err error) {
 }
 
 // StateDir is the pricer's.
-func (f *Folder) StateDir() string { return filepath.Join(f.Data, "pebble") }
+func (f *Folder) StateDir() string { return filepath.Join(f.Data, "state") }
 
 // HasBroker reports whether the embedded broker has ever run in the folder.
 func (f *Folder) HasBroker() bool {

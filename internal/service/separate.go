@@ -3,6 +3,8 @@ package service
 import (
 	"cmp"
 	"context"
+	"os"
+	"runtime/debug"
 
 	"github.com/vigie-pricing/vigie/internal/pricer"
 	"github.com/vigie-pricing/vigie/internal/program"
@@ -29,6 +31,10 @@ type Pricer struct {
 
 // Run serves until ctx ends.
 func (c *Pricer) Run(ctx context.Context) error {
+	// Most of its heap has no pointers, so collecting sooner costs little.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(70)
+	}
 	return c.separately(ctx, "pricer", func(p *process) error { return p.addPricer(c.Data, cmp.Or(c.Advertise, p.url()), c.Tuning) })
 }
 

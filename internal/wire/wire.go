@@ -7,7 +7,9 @@
 package wire
 
 import (
+	"encoding/binary"
 	"errors"
+	"math/bits"
 
 	"google.golang.org/protobuf/encoding/protowire"
 )
@@ -44,10 +46,21 @@ func Signed[T ~int64](b []byte, field int, v T) []byte {
 func SignedRun[T ~int64](b []byte, first int, values []T) []byte {
 	for i, v := range values {
 		if v != 0 {
-			b = appendVarint(tag(b, first+i, protowire.VarintType), protowire.EncodeZigZag(int64(v)))
+			b = appendAmount(tag(b, first+i, protowire.VarintType), protowire.EncodeZigZag(int64(v)))
 		}
 	}
 	return b
+}
+
+// appendAmount is appendVarint without the loop, whose end a processor cannot guess from one amount to the next.
+func appendAmount(b []byte, v uint64) []byte {
+	if v >= 1<<28 || cap(b)-len(b) < 4 {
+		return appendVarint(b, v)
+	}
+	size := (bits.Len64(v|1) + 6) / 7
+	spread := v&0x7f | v<<1&0x7f00 | v<<2&0x7f0000 | v<<3&0x7f000000
+	binary.LittleEndian.PutUint32(b[len(b):len(b)+4], uint32(spread)|0x808080>>(32-8*size))
+	return b[:len(b)+size]
 }
 
 // Bool appends a bool field, unless it is false.

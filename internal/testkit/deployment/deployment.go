@@ -42,7 +42,7 @@ func Main(m *testing.M) int {
 	arguments := []string{"build", "-o", dir}
 	if race() {
 		// As in the Makefile, so that nothing is compiled twice; the tag spares compiling zstd's C.
-		arguments = append(arguments, "-race", "-tags", "pebblegozstd")
+		arguments = append(arguments, "-race")
 	}
 	if output, err := exec.Command("go", append(arguments, "github.com/vigie-pricing/vigie/cmd/...")...).CombinedOutput(); err != nil {
 		fmt.Printf("building the programs: %v\n%s", err, output)
@@ -109,7 +109,7 @@ func Start(t testing.TB, options Options) *Deployment {
 		}
 		service("ingest", "ingest")
 		for _, name := range []string{"pricer1", "pricer2"} {
-			service("pricer", name, append([]string{"--data", filepath.Join(d.Dir, "pebble", name)}, options.PricerFlags...)...)
+			service("pricer", name, append([]string{"--data", filepath.Join(d.Dir, "state", name)}, options.PricerFlags...)...)
 		}
 		d.URL = service("monitor", "monitor", append([]string{"--clickhouse", d.dsn}, options.MonitorFlags...)...).URL
 	}
@@ -187,8 +187,8 @@ func (d *Deployment) Stop() {
 	}
 }
 
-// DeleteState deletes the Pebble folders of stopped pricers.
-func (d *Deployment) DeleteState() { d.must(os.RemoveAll(filepath.Join(d.Dir, "pebble"))) }
+// DeleteState deletes the state folders of stopped pricers.
+func (d *Deployment) DeleteState() { d.must(os.RemoveAll(filepath.Join(d.Dir, "state"))) }
 
 // DeleteDatabase drops the ClickHouse database. That of vigie up goes with its
 // folder, so it must be stopped first.
