@@ -64,6 +64,7 @@ linters:
           # All of internal is denied, so that a new insurance package is too.
           allow:
             - github.com/vigie-pricing/vigie/internal/embedded
+            - github.com/vigie-pricing/vigie/internal/pagelog
           deny:
             - pkg: github.com/vigie-pricing/vigie/schemas
               desc: &generic streams knows no insurance

@@ -4,7 +4,7 @@ export CGO_ENABLED ?= 0
 BINDIR ?= $(shell scripts/bindir)
 TEST_FLAGS ?=
 
-.PHONY: build install demo test test-kafka chaos fuzz dist bench study-alerts study-credibility study-lapses lint clean
+.PHONY: build install demo test test-kafka test-peer chaos fuzz dist bench study-alerts study-credibility study-lapses lint clean
 
 build: ## The four programs, in bin/
 	go build -o bin/ ./cmd/...
@@ -44,16 +44,17 @@ chaos: ## A hundred faults on three Kafka brokers, or as CHAOS_FLAGS say. Needs 
 fuzz: ## Every fuzz target, for FUZZ_TIME each
 	scripts/fuzz
 
-bench: build ## The pricer beside a bare Kafka loop, quotes, fleets, the monitor, the dashboard and the studies. See docs/performance.md
-	go run ./bench pricer
-	go run ./bench quotes
-	go run ./bench fleets
-	go run ./bench load
-	go run ./bench reinsurance
-	go run ./bench monitor --dir bin/large-book
-	go run ./bench dashboard --dir bin/large-book
-	go run ./bench studies --dir bin/large-book
+bench: build ## All the benchmarks, on Apache Kafka, in about an hour. Needs a JDK and Maven. See docs/performance.md
+	go build -o bin/ ./bench
+	scripts/kafka run sh -ec 'for name in pricer history recovery pipeline quotes fleets load; do bin/bench $$name; echo; done'
+	bin/bench reinsurance
+	bin/bench monitor --dir bin/large-book
+	bin/bench dashboard --dir bin/large-book
+	bin/bench studies --dir bin/large-book
 	rm -rf bin/large-book
+
+test-peer: build ## Kafka Streams and the pricer must publish the same results for a small book. Needs a JDK and Maven
+	scripts/kafka run go run ./bench pricer --policies 3000 --years 2 --repeats 1 --only vigie,at-least-once
 
 study-alerts: ## False alarms and days to detection, by simulation. See docs/detection.md
 	go run ./bench/alertstudy

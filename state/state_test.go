@@ -146,10 +146,11 @@ func TestDamagedRowIsNeverANewPolicy(t *testing.T) {
 		return nil
 	}
 	whole := &mapStore{rows: map[string]string{}}
-	if err := play(whole, events); err != nil || len(whole.rows) != 6 {
+	if err := play(whole, events); err != nil || len(whole.rows) != 7 {
 		t.Fatalf("%v, with the rows %q", err, slices.Sorted(maps.Keys(whole.rows)))
 	}
-	events = append(events, encode("4", `"kind":"vehicle","type":"exit","effective":"2024-02-02","plate":"A"`))
+	events = append(events, encode("4", `"kind":"vehicle","type":"exit","effective":"2024-02-02","plate":"A"`),
+		encode("5", `"kind":"contract","type":"amend","effective":"2024-02-03","attributes":{"zone":"a"}`))
 	for key, value := range whole.rows {
 		damaged := &mapStore{rows: maps.Clone(whole.rows)}
 		damaged.rows[key] = value[:len(value)-1]

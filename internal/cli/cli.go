@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"strings"
 	"time"
 
 	"golang.org/x/term"
@@ -199,11 +200,21 @@ func listView(list, whenEmpty string, members ...string) view {
 		return t
 	}
 	return view{grid, func(p *render.Page, v render.Value) {
-		if t := grid(v); len(t.Rows) > 0 {
-			p.Table(t)
-		} else {
+		t := grid(v)
+		if len(t.Rows) == 0 {
 			p.Line("%s", whenEmpty)
+			return
 		}
+		t.Header = nil
+		for i, name := range members {
+			t.Header = append(t.Header, strings.ReplaceAll(name, "_", " "))
+			for _, row := range t.Rows {
+				if instant, err := time.Parse(time.RFC3339, row[i]); err == nil {
+					row[i] = instant.Format(time.RFC3339) // without the fraction of a second
+				}
+			}
+		}
+		p.Table(t)
 	}}
 }
 

@@ -143,7 +143,7 @@ func TestPropertyFund(t *testing.T) {
 
 func TestFleetMethods(t *testing.T) {
 	for _, c := range [][3]float64{{0.3, 0.3, 193.5}, {0, 0.1, 184.5}, {math.NaN(), 0.1, 184.5}, {1, 0.9, 220.5}} {
-		price, weight := Blend(FleetExperience(0.12, 1500, 1.25), 180, c[0])
+		price, weight := Blend(0.12*1500*1.25, 180, c[0])
 		near(t, "weight", weight, c[1], 0)
 		near(t, "price", price, c[2], 1e-9)
 	}
