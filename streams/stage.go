@@ -77,9 +77,7 @@ func (s *Stage[P]) Run(ctx context.Context) (err error) {
 		time.AfterFunc(stopGrace, func() { s.fail(nil) })
 	})()
 	for busy := false; polling.Err() == nil; s.client.AllowRebalance() {
-		if busy, err = s.step(s.poll(polling, busy)); err != nil {
-			s.fail(err)
-		}
+		busy = s.stepOrFail(s.poll(polling, busy))
 	}
 	s.release(s.owned(), true)
 	err = context.Cause(s.alive)
@@ -103,10 +101,19 @@ func (s *Stage[P]) poll(ctx context.Context, busy bool) kgo.Fetches {
 	return s.client.PollRecords(ctx, s.options.MaxBatchRecords)
 }
 
-// step handles one poll, and reports whether background work remains.
-func (s *Stage[P]) step(fetches kgo.Fetches) (busy bool, err error) {
+// stepOrFail fails before it lets a rebalance in, which would checkpoint rows that are half written.
+func (s *Stage[P]) stepOrFail(fetches kgo.Fetches) (busy bool) {
 	s.working.Lock()
 	defer s.working.Unlock()
+	busy, err := s.step(fetches)
+	if err != nil {
+		s.fail(err)
+	}
+	return busy
+}
+
+// step handles one poll, and reports whether background work remains.
+func (s *Stage[P]) step(fetches kgo.Fetches) (busy bool, err error) {
 	if err := s.checkFetches(fetches); err != nil {
 		return false, err
 	}

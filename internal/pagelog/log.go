@@ -34,7 +34,8 @@ type Log struct {
 
 	// liveBytes is what the pages in the index take, with their entries.
 	liveBytes int64
-	// tidyBytes is how much of the oldest segments the writes so far have paid for going through.
+	// tidyBytes is how much more of the oldest segments the writes have paid for going through.
+	// It may be owed, so that a process that writes little still reclaims space.
 	tidyBytes int64
 	// retired are the segments that can go, once the last one is synced. synced is the outcome of a sync under way.
 	retired []*segment
@@ -135,7 +136,7 @@ func intact(stored []byte) bool {
 
 // failToRead takes the error of a read, or nil for a wrong checksum.
 func (l *Log) failToRead(s *segment, err error) error {
-	if err != nil && !isShort(err) {
+	if err != nil && !isDamage(err) {
 		return l.fail(err)
 	}
 	return l.fail(errors.Join(fmt.Errorf("%s %w", s.file.Name(), ErrDamaged), l.cut(0)))

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -117,6 +118,25 @@ func TestPagesAgreeWithAMapAndSpaceIsReclaimed(t *testing.T) {
 	}
 	if h.open(); onDisk > 3*live || h.liveBytes != live || h.last().end < 10*live {
 		t.Errorf("%d bytes of pages count as %d and take %d, after %d were written", live, h.liveBytes, onDisk, h.last().end)
+	}
+}
+
+func TestSpaceIsReclaimedAcrossShortRuns(t *testing.T) {
+	for _, killed := range []bool{false, true} {
+		h := newHistory(t, 4)
+		for step := range 300 {
+			h.states = append(h.states, map[Name]string{nameOf(1): strings.Repeat("x", 100)})
+			must(0, h.Commit(int64(step+1), slices.Values([]Change{{nameOf(1), bytes.Repeat([]byte("x"), 100), step > 0}})))
+			if step%4 > 0 {
+				continue
+			} else if killed {
+				h.err = errors.New("killed")
+			}
+			must(0, h.Close())
+			if h.open(); h.check() != nil || len(h.files()) > 1 {
+				t.Fatalf("one page takes %d files after %d commits", len(h.files()), step)
+			}
+		}
 	}
 }
 

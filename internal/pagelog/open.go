@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -34,7 +35,7 @@ func Open(dir, prefix string) (l *Log, droppedBytes int64, err error) {
 func (l *Log) recover() (droppedBytes int64, err error) {
 	stored := l.last().end
 	end, first, err := l.replay()
-	if err != nil {
+	if err != nil && !isDamage(err) {
 		return 0, err
 	}
 	if oldest := l.segments[0].base; first < oldest {
@@ -42,11 +43,14 @@ func (l *Log) recover() (droppedBytes int64, err error) {
 		l.index, l.liveBytes, l.mark = index{}, 0, 0
 		return stored - oldest, l.cut(0)
 	}
-	// Cutting also syncs, and so must the segment before, which a killed process may have left unsynced.
-	if err = l.cut(end); err == nil && len(l.segments) > 1 {
-		err = l.segments[len(l.segments)-2].file.Sync()
+	if err := l.cut(end); err != nil {
+		return 0, err
 	}
-	return stored - end, err
+	// A killed process may have left the last two unsynced, and some that are no longer needed. Cutting has synced the last.
+	beforeLast, needed := l.segments[max(len(l.segments)-2, 0)], slices.IndexFunc(l.segments, func(s *segment) bool { return s.end > first })
+	retired := l.segments[:needed]
+	l.segments = l.segments[needed:]
+	return stored - end, syncThenRemove(beforeLast, retired)
 }
 
 // replay fills the index from the entries alone, but for the segments that may be torn.

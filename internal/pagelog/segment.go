@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"syscall"
 )
 
 // segment is one file: whole batches, from one address to another. Its name holds the first.
@@ -107,4 +108,7 @@ func (r *pageReader) each(s *segment, b *batch, wanted func(place) bool, visit f
 	return true, nil
 }
 
-func isShort(err error) bool { return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) }
+// isDamage is true of a read that would fail again at every start.
+func isDamage(err error) bool {
+	return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, syscall.EIO)
+}

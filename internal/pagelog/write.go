@@ -104,7 +104,7 @@ func (l *Log) tidy(writtenBytes int64) error {
 	var b batch
 	var pages pageReader
 	isLive := func(p place) bool { return slices.Contains(l.index.with(p.hash), p) }
-	for l.tidyBytes += tidyPace * writtenBytes; wasteful() && l.tidyBytes >= l.segments[0].end-l.segments[0].base; {
+	for l.tidyBytes += tidyPace * writtenBytes; wasteful() && l.tidyBytes > 0; {
 		oldest := l.segments[0]
 		l.tidyBytes -= oldest.end - oldest.base
 		err := l.append(l.mark, 1, func() error {
