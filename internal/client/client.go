@@ -113,7 +113,8 @@ func (c *Client) once(ctx context.Context, method, target, contentType string, b
 	response, err := cmp.Or(c.HTTP, http.DefaultClient).Do(request)
 	if errors.Is(err, syscall.ECONNREFUSED) {
 		return nil, fmt.Errorf("%w at %s; start it with `vigie up`, or name another with --server", errNoServer, c.URL)
-	} else if errors.As(err, new(x509.UnknownAuthorityError)) {
+	}
+	if errors.As(err, new(x509.UnknownAuthorityError)) {
 		return nil, fmt.Errorf("the certificate of %s is signed by an unknown authority; name it with --server-ca", c.URL)
 	} else if err != nil {
 		return nil, fmt.Errorf("calling %s: %w", c.URL, errors.Unwrap(err))

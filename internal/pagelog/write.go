@@ -26,7 +26,8 @@ func (l *Log) Commit(mark int64, changes iter.Seq[Change]) error {
 			from, err := l.addressOf(c)
 			if err != nil {
 				return err
-			} else if len(c.Content) > 0 {
+			}
+			if len(c.Content) > 0 {
 				stored = append(append(binary.LittleEndian.AppendUint32(append(stored[:0], 0, 0, 0, 0), uint32(len(c.Text))), c.Text...), c.Content...)
 				binary.LittleEndian.PutUint32(stored, crc32.Checksum(stored[4:], castagnoli))
 				l.write(c.Hash, stored, from)
