@@ -28,7 +28,7 @@ type pipelineBench struct {
 }
 
 func (b *pipelineBench) Run(ctx context.Context) error {
-	t := &render.Table{Header: []string{"policies", "events", "events/s", "steady events/s", "p50 ms", "p99 ms", "peak MiB"}}
+	t := &render.Table{Header: []string{"policies", "events", "events/s", "detecting, s", "steady events/s", "p50 ms", "p99 ms", "peak MiB"}}
 	var brokerKind string
 	for _, policies := range b.Policies {
 		err := b.with(ctx, func(r *rig) error {
@@ -63,10 +63,16 @@ func (b *pipelineBench) measure(ctx context.Context, r *rig, server *client.Clie
 	loader, err := r.start(exec.CommandContext(ctx, filepath.Join(b.Bin, "vigie"), "load", file, "--server", server.URL))
 	if err != nil {
 		return nil, err
-	} else if err := cmp.Or(loader.wait(ctx), awaitReports(ctx, server)); err != nil {
+	} else if err := loader.wait(ctx); err != nil {
 		return nil, err
 	}
 	rate := float64(events) / time.Since(start).Seconds()
+	// The detectors now go through the loaded history, once, and keep reports waiting.
+	start = time.Now()
+	if _, err := server.Get(ctx, "/v1/alerts", client.Waiting()); err != nil {
+		return nil, err
+	}
+	detecting := time.Since(start)
 
 	var bursts [][]byte
 	var burst []byte
@@ -84,7 +90,7 @@ func (b *pipelineBench) measure(ctx context.Context, r *rig, server *client.Clie
 		return nil, err
 	}
 	return []string{
-		thousands(float64(policies)), thousands(float64(events)), thousands(rate), thousands(float64(perBurst*len(bursts)) / took.Seconds()),
+		thousands(float64(policies)), thousands(float64(events)), thousands(rate), thousands(detecting.Seconds()), thousands(float64(perBurst*len(bursts)) / took.Seconds()),
 		thousands(percentile(delays, 50).Seconds() * 1000), thousands(percentile(delays, 99).Seconds() * 1000),
 	}, nil
 }

@@ -28,12 +28,6 @@ func shownProbes(ctx context.Context, server *client.Client) (numbers []int, err
 	return numbers, err
 }
 
-// awaitReports returns once the book in memory has caught up too.
-func awaitReports(ctx context.Context, server *client.Client) error {
-	_, err := shownProbes(ctx, server)
-	return err
-}
-
 // timeVisibility posts bursts of JSON lines at a steady pace, and asks for one report after another. A delay
 // runs from when a burst was due to be sent, to the end of the first report that lists its probe.
 func timeVisibility(ctx context.Context, server *client.Client, bursts [][]byte) (delays []time.Duration, sending time.Duration, err error) {

@@ -12,7 +12,7 @@ spec:
       containers:
         - name: vigie
           command: [pricer, "--advertise=http://$(POD_IP):8080"]
-          resources: {requests: {cpu: "2", memory: 2Gi}, limits: {memory: 2Gi}}
+          resources: {requests: {cpu: "2", memory: 1Gi}, limits: {memory: 2Gi}}
           volumeMounts: [{name: state, mountPath: /data}]
   volumeClaimTemplates:
     - metadata: {name: state}
