@@ -17,16 +17,16 @@ type Annuity struct {
 	Table       string          `placeholder:"FILE" help:"A mortality table, with the columns x and lx. With none the annuity is certain, for --years."`
 	Age         *int            `placeholder:"YEARS" help:"The victim's age."`
 	Amount      float64         `required:"" placeholder:"EUROS" help:"The yearly amount."`
-	Rate        *float64        `xor:"rate" required:"" placeholder:"RATE" help:"The discount rate, such as 0.015."`
-	TME         *float64        `xor:"rate" required:"" placeholder:"RATE" help:"Or the 24-month mean yield of government bonds, for the highest rate that French accounts allow."`
-	Revaluation float64         `placeholder:"RATE" help:"The yearly rise of the instalments."`
+	Rate        *rate           `xor:"rate" required:"" placeholder:"RATE" help:"The discount rate, such as 1.5% or 0.015."`
+	TME         *rate           `xor:"rate" required:"" placeholder:"RATE" help:"Or the 24-month mean yield of government bonds, for the highest rate that French accounts allow."`
+	Revaluation rate            `placeholder:"RATE" help:"The yearly rise of the instalments."`
 	Years       int             `placeholder:"N" help:"The term (default: for life)."`
 	PerYear     int             `default:"1" placeholder:"N" help:"The instalments in a year (default: 1)."`
 	Timing      string          `default:"arrears" enum:"arrears,advance" placeholder:"arrears|advance" help:"When each is paid (default: arrears)."`
 	Index       map[int]float64 `mapsep:"," placeholder:"YEAR=LEVEL,..." help:"Price levels by years from now, from year 0. The revaluation carries on from the last."`
 	Revise      map[int]float64 `mapsep:"," placeholder:"YEAR=EUROS,..." help:"New yearly amounts, by years from now."`
 	Accident    schemas.Date    `placeholder:"DATE" help:"Its day. Before 2013 the guarantee fund bears the revaluation."`
-	Restate     *float64        `placeholder:"RATE" help:"Also value it at this rate."`
+	Restate     *rate           `placeholder:"RATE" help:"Also value it at this rate."`
 	Schedule    bool            `help:"List each year's amount."`
 	Written
 	Output
@@ -40,11 +40,11 @@ type annuityResult struct {
 	Schedule []annuity.Year `json:"schedule,omitempty"`
 }
 
-// Validate catches a percentage that is given for a rate.
+// Validate catches a percentage that lacks its sign.
 func (c *Annuity) Validate() error {
-	for flag, rate := range map[string]*float64{"rate": c.Rate, "tme": c.TME, "revaluation": &c.Revaluation, "restate": c.Restate} {
-		if rate != nil && !(*rate >= -0.05 && *rate <= 0.2) {
-			return fmt.Errorf("--%s must be from -0.05 to 0.2; 1.5%% is 0.015", flag)
+	for flag, given := range map[string]*rate{"rate": c.Rate, "tme": c.TME, "revaluation": &c.Revaluation, "restate": c.Restate} {
+		if given != nil && (*given < -0.05 || *given > 0.2) {
+			return fmt.Errorf("--%s must be from -5%% to 20%%; write 1.5%% or 0.015", flag)
 		}
 	}
 	switch {
@@ -59,11 +59,11 @@ func (c *Annuity) Validate() error {
 // Run prints the value.
 func (c *Annuity) Run() error {
 	inCents := func(euros float64) schemas.Cents { return schemas.Cents(math.Round(100 * euros)) }
-	basis, owed := annuity.Basis{Revaluation: c.Revaluation, PerYear: c.PerYear, InAdvance: c.Timing == "advance"}, annuity.Annuity{Amount: inCents(c.Amount), Years: c.Years}
+	basis, owed := annuity.Basis{Revaluation: float64(c.Revaluation), PerYear: c.PerYear, InAdvance: c.Timing == "advance"}, annuity.Annuity{Amount: inCents(c.Amount), Years: c.Years}
 	if c.Rate == nil {
-		c.Rate = new(annuity.MostRate(*c.TME))
+		c.Rate = new(rate(annuity.MostRate(float64(*c.TME))))
 	}
-	if basis.Rate = *c.Rate; c.Table != "" {
+	if basis.Rate = float64(*c.Rate); c.Table != "" {
 		file, err := tables.Open(c.Table)
 		if err != nil {
 			return err
@@ -90,7 +90,7 @@ func (c *Annuity) Run() error {
 		result.Schedule = schedule
 	}
 	if c.Restate != nil {
-		basis.Rate = *c.Restate
+		basis.Rate = float64(*c.Restate)
 		if _, worth, err = basis.Follow(owed, course); err != nil {
 			return err
 		}
@@ -101,7 +101,7 @@ func (c *Annuity) Run() error {
 
 // Annuities is GET /v1/annuities.
 type Annuities struct {
-	Rate *float64 `placeholder:"RATE" help:"Restate each reserve at this rate, such as 0.015."`
+	Rate *rate `placeholder:"RATE" help:"Restate each reserve at this rate, such as 1.5%."`
 	Remote
 }
 

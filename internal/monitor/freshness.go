@@ -8,6 +8,7 @@ import (
 
 	"github.com/vigie-pricing/vigie/internal/cluster"
 	"github.com/vigie-pricing/vigie/internal/retry"
+	"github.com/vigie-pricing/vigie/internal/warehouse"
 )
 
 // Await returns once the answers reflect every record below some offsets, and all that the linker makes of them.
@@ -38,9 +39,18 @@ func (s *Service) Await(ctx context.Context, offsets cluster.Offsets) error {
 	return err
 }
 
+// progress is none until the tables have been made.
+func (s *Service) progress(ctx context.Context) (*warehouse.Progress, error) {
+	progress, err := s.Warehouse.Progress(ctx, s.Cluster)
+	if warehouse.IsUnprepared(err) {
+		return new(warehouse.Progress), nil
+	}
+	return progress, err
+}
+
 func (s *Service) awaitVisible(ctx context.Context, offsets cluster.Offsets) error {
 	return retry.Until(ctx, func(ctx context.Context) (bool, error) {
-		progress, err := s.Warehouse.Progress(ctx, s.Cluster)
+		progress, err := s.progress(ctx)
 		return err == nil && s.Ready() && progress.Visible.Behind(offsets) == 0, err
 	})
 }
@@ -99,7 +109,7 @@ func (s *Service) Status(ctx context.Context) (*Status, error) {
 	if err != nil {
 		return nil, err
 	}
-	progress, err := s.Warehouse.Progress(ctx, c)
+	progress, err := s.progress(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package tariff
 import (
 	"cmp"
 	"math"
+	"strconv"
 
 	"github.com/vigie-pricing/vigie/schemas"
 )
@@ -212,9 +213,10 @@ func (r *Rater) explainModel(m *model) ModelExplanation {
 	}
 	if m.flat != nil {
 		e.Base = tidy(m.flat.Over(r.risk.Term))
-		e.Factors = append(e.Factors, Choice{Variable: "liability_share", Value: m.convention, Level: m.convention, Factor: m.base})
+		e.Factors = append(e.Factors, Choice{Variable: "liability_share", Value: strconv.FormatFloat(m.base, 'f', -1, 64), Level: m.convention, Factor: m.base})
 	} else if m.pooling != 0 {
-		e.Factors = append(e.Factors, Choice{Variable: "pooling", Value: "coefficient", Level: "coefficient", Factor: m.pooling})
+		written := strconv.FormatFloat(m.pooling, 'f', -1, 64)
+		e.Factors = append(e.Factors, Choice{Variable: "pooling", Value: written, Level: written, Factor: m.pooling})
 	}
 	return e
 }

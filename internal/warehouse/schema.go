@@ -50,6 +50,13 @@ func isMissingDatabase(err error) bool {
 	return ok && refusal.Code == unknownDatabase
 }
 
+// IsUnprepared is true of a query that came before its tables were made.
+func IsUnprepared(err error) bool {
+	const unknownTable = 60
+	refusal, ok := errors.AsType[*clickhouse.Exception](err)
+	return isMissingDatabase(err) || ok && refusal.Code == unknownTable
+}
+
 // createDatabase does nothing if it exists, so that a user may lack the right.
 func (w *Warehouse) createDatabase(ctx context.Context) error {
 	if err := w.conn.Exec(ctx, "SHOW TABLES"); !isMissingDatabase(err) {
@@ -106,7 +113,7 @@ func (w *Warehouse) Check(ctx context.Context, lineage string) (string, error) {
 	var version string
 	var applied int64
 	err := w.conn.QueryRow(ctx, "SELECT version(), max(version) FROM migrations").Scan(&version, &applied)
-	if refusal, ok := errors.AsType[*clickhouse.Exception](err); isMissingDatabase(err) || ok && refusal.Code == unknownTable {
+	if IsUnprepared(err) {
 		return "it answers, and the monitor will make the tables of " + w.options.Auth.Database, nil
 	} else if err != nil {
 		return "", err
@@ -119,8 +126,6 @@ func (w *Warehouse) Check(ctx context.Context, lineage string) (string, error) {
 	}
 	return fmt.Sprintf("version %s; the database %s has %d of %d migrations", version, w.options.Auth.Database, applied, len(files)), nil
 }
-
-const unknownTable = 60
 
 func (w *Warehouse) tooNew(applied int64, known int) error {
 	return retry.Permanent(fmt.Errorf("the ClickHouse database %s is at version %d, from a later release; this one reads up to %d, so upgrade it", w.options.Auth.Database, applied, known))
