@@ -63,6 +63,13 @@ func (c *cache) page(name pagelog.Name) *page {
 	return c.admit(name, data)
 }
 
+// expect says that a page will soon be needed.
+func (c *cache) expect(name pagelog.Name) {
+	if c.cached(name) == nil {
+		c.disk.Prefetch(name.Hash)
+	}
+}
+
 // admit takes a page as the disk has it, or nil for one that it lacks.
 func (c *cache) admit(name pagelog.Name, data []byte) *page {
 	p := &page{cache: c, data: data, nameBytes: uint32(len(name.Text)), hash: name.Hash, stored: data != nil}
@@ -80,7 +87,9 @@ func (c *cache) storedKeys(after string, limit int) (keys []string, err error) {
 	if limit <= 0 {
 		return nil, nil
 	}
-	err = c.disk.Walk(nameOf(after, ofKey), func(hash uint32) bool { return hash&1 == ofKey }, func(name pagelog.Name, data []byte) bool {
+	from, isFirst := nameOf(after, ofKey), func(hash uint32) bool { return hash&1 == ofKey }
+	c.disk.PrefetchWalk(from, isFirst, limit)
+	err = c.disk.Walk(from, isFirst, func(name pagelog.Name, data []byte) bool {
 		if c.cached(name) == nil {
 			c.admit(name, data)
 		}

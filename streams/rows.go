@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/cespare/xxhash/v2"
+
+	"github.com/vigie-pricing/vigie/internal/pagelog"
 )
 
 // Rows are the state of one record key: values under a table and a row key.
@@ -65,6 +67,9 @@ func (r *Rows) Scan(table byte, visit func(key, value string) error) error {
 	if s := r.spreadOf(table); s == nil {
 		found = r.first().appendTable(found, table)
 	} else {
+		for number := uint32(1); number < s.pages && r.cache.disk.Cold(); number++ {
+			r.cache.expect(r.tablePageName(table, number))
+		}
 		for number := range s.pages {
 			found = r.tablePage(table, number).appendTable(found, table)
 		}
@@ -108,9 +113,14 @@ func pageNumber(key string, pages uint32) uint32 {
 }
 
 func (r *Rows) tablePage(table byte, number uint32) *page {
+	return r.cache.page(r.tablePageName(table, number))
+}
+
+// tablePageName lasts until the cache's scratch is next used.
+func (r *Rows) tablePageName(table byte, number uint32) pagelog.Name {
 	c := r.cache
 	c.scratch = binary.BigEndian.AppendUint32(append(append(c.scratch[:0], r.data[:r.nameBytes]...), 0, table), number)
-	return c.page(nameOf(asText(c.scratch), ofTable))
+	return nameOf(asText(c.scratch), ofTable)
 }
 
 // spreadLargest moves a table out of the first page.

@@ -179,7 +179,7 @@ func (s *Stage[P]) checkFetches(fetches kgo.Fetches) (fatal error) {
 
 func inParallel[P Processor](tasks []*task[P], do func(*task[P]) error) error {
 	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
+	group.SetLimit(2 * runtime.GOMAXPROCS(0)) // some wait for the disk
 	for _, t := range tasks {
 		group.Go(func() error { return do(t) })
 	}

@@ -42,8 +42,9 @@ const recordsPerLock = 32
 
 // work processes a batch, then does a step of background work if there is any.
 func (t *task[P]) work(records []*kgo.Record, send sender) error {
-	for len(records) > 0 {
+	for unannounced := records; len(records) > 0; {
 		err := t.locked(send, func() error {
+			unannounced = t.announce(unannounced, len(records))
 			for n := 0; len(records) > 0 && n < recordsPerLock && (n == 0 || t.viewers.Load() == 0); n++ {
 				record := records[0]
 				if records = records[1:]; record.Offset < t.next {
@@ -68,6 +69,18 @@ func (t *task[P]) work(records []*kgo.Record, send sender) error {
 	t.restored.Store(t.next >= t.end)
 	t.behind.Store(max(t.end-t.next, 0))
 	return t.endBatch(send)
+}
+
+// recordsAhead is how far the disk is told of keys before their turn.
+const recordsAhead = 128
+
+// announce takes the last records of a batch, of which so many are still to process, and gives those that it has not reached.
+func (t *task[P]) announce(records []*kgo.Record, unprocessed int) []*kgo.Record {
+	records = records[max(len(records)-unprocessed, 0):]
+	for ; len(records) > max(unprocessed-recordsAhead, 0) && t.cache.disk.Cold(); records = records[1:] {
+		t.cache.expect(nameOf(asText(records[0].Key), ofKey))
+	}
+	return records
 }
 
 func (t *task[P]) process(record *kgo.Record) error {

@@ -17,8 +17,8 @@ import (
 	"hash/crc32"
 	"math"
 	"slices"
-	"sort"
 	"strings"
+	"time"
 	"unsafe"
 )
 
@@ -40,6 +40,9 @@ type Log struct {
 	// retired are the segments that can go, once the last one is synced. synced is the outcome of a sync under way.
 	retired []*segment
 	synced  chan error
+
+	// quickReadsOwed is how many reads must be quick before the log is no longer [Log.Cold].
+	quickReadsOwed int
 
 	out   *bufio.Writer
 	batch batch
@@ -116,9 +119,10 @@ func (l *Log) read(p place) (name string, page []byte, err error) {
 	if l.err != nil {
 		return "", nil, l.err
 	}
-	s := l.segments[sort.Search(len(l.segments), func(i int) bool { return l.segments[i].base > p.at })-1]
-	stored := slices.Grow([]byte(nil), int(p.bytes)+roomBytes)[:p.bytes]
-	if _, err := s.file.ReadAt(stored, p.at-s.base); err != nil || !intact(stored) {
+	s, stored := l.segmentOf(p), slices.Grow([]byte(nil), int(p.bytes)+roomBytes)[:p.bytes]
+	start := time.Since(epoch)
+	_, err = s.file.ReadAt(stored, p.at-s.base)
+	if l.noteRead(time.Since(epoch) - start); err != nil || !intact(stored) {
 		return "", nil, l.failToRead(s, err)
 	}
 	page = stored[pageHeadBytes:]

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"sort"
 	"syscall"
 )
 
@@ -30,6 +31,10 @@ func (l *Log) openSegment(base int64, flags int) (*segment, error) {
 }
 
 func (l *Log) last() *segment { return l.segments[len(l.segments)-1] }
+
+func (l *Log) segmentOf(p place) *segment {
+	return l.segments[sort.Search(len(l.segments), func(i int) bool { return l.segments[i].base > p.at })-1]
+}
 
 // writable is the last segment, or a new one if that is full. A full one is synced while
 // the next fills, so only the last two can be torn by a power cut.

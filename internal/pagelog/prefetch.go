@@ -1,0 +1,52 @@
+package pagelog
+
+import "time"
+
+// A page that the system no longer caches takes a hundred times longer to read, and a writer reads one at
+// a time. Announcing pages lets the disk fetch many at once. It costs a system call each, so it is
+// done only for a while after a read has had to wait.
+const (
+	slowRead = 40 * time.Microsecond
+	// Each slow read is made up for by so many quick ones, up to a limit.
+	quickReadsPerSlow, mostQuickReadsOwed = 128, 1 << 14
+)
+
+// epoch makes a reading of the clock half as dear as [time.Now].
+var epoch = time.Now()
+
+func (l *Log) noteRead(took time.Duration) {
+	if took >= slowRead {
+		l.quickReadsOwed = min(l.quickReadsOwed+quickReadsPerSlow, mostQuickReadsOwed)
+	} else if l.quickReadsOwed > 0 {
+		l.quickReadsOwed--
+	}
+}
+
+// Cold reports whether reads have lately had to wait for the disk.
+func (l *Log) Cold() bool { return l.quickReadsOwed > 0 && l.err == nil }
+
+// Prefetch says that the page with a hash will soon be read, and does not wait for it.
+func (l *Log) Prefetch(hash uint32) {
+	if l.Cold() {
+		l.prefetch(l.index.with(hash))
+	}
+}
+
+// PrefetchWalk does so for the first pages of a [Log.Walk].
+func (l *Log) PrefetchWalk(after Name, wanted func(hash uint32) bool, pages int) {
+	for places := range l.index.from(after.Hash) {
+		if pages <= 0 || !l.Cold() {
+			return
+		} else if wanted(places[0].hash) {
+			l.prefetch(places)
+			pages -= len(places)
+		}
+	}
+}
+
+func (l *Log) prefetch(places []place) {
+	for _, p := range places {
+		s := l.segmentOf(p)
+		willNeed(s.file, p.at-s.base, int64(p.bytes))
+	}
+}
