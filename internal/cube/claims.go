@@ -17,16 +17,18 @@ type claimTable struct {
 	// rows count from 1. They and the versions are by the code of the key.
 	keys           dictionary
 	rows, versions column
-	// last is the last day on which the claim was reported or valued.
-	key, reported, last, standing, unpriced, incurred *column
-	valuations                                        [][]schemas.Valuation
-	valuationCount                                    int
-	revision                                          int64
+	// last is the last day on which the claim was reported or valued, and unvaluedDays run from its report to its first valuation.
+	key, reported, last, unvaluedDays, standing, unpriced, incurred *column
+	valuations                                                      [][]schemas.Valuation
+	valuationCount                                                  int
+	revision                                                        int64
 }
 
 func (t *claimTable) init() {
 	t.named = map[string]*namedColumn{}
-	t.key, t.reported, t.last, t.standing, t.unpriced, t.incurred = t.newColumn(), t.newColumn(), t.newColumn(), t.newColumn(), t.newColumn(), t.newColumn()
+	for _, own := range []**column{&t.key, &t.reported, &t.last, &t.unvaluedDays, &t.standing, &t.unpriced, &t.incurred} {
+		*own = t.newColumn()
+	}
 }
 
 func (t *claimTable) bytes() int {
@@ -62,6 +64,7 @@ func (c *Cube) takeClaim(r *schemas.Result) {
 	t.key.set(row, int64(key))
 	t.reported.set(row, int64(claim.Reported))
 	t.last.set(row, int64(max(claim.Reported, current.Valued)))
+	t.unvaluedDays.set(row, int64(claim.Valuations[0].Valued-claim.Reported))
 	t.standing.set(row, int64(claim.Standing))
 	t.unpriced.set(row, flag(claim.Unpriced))
 	t.incurred.set(row, int64(current.Incurred()))

@@ -34,7 +34,7 @@ func newGrouper(sizes []int) *grouper {
 		if cells*sizes[axis] <= mostCells {
 			g.short, cells = append(g.short, axis), cells*sizes[axis]
 		} else {
-			g.long, g.pairings = append(g.long, axis), append(g.pairings, pairing{first: make([]int32, sizes[axis])})
+			g.long, g.pairings = append(g.long, axis), append(g.pairings, pairing{first: make([]*[codesPerBlock]int32, sizes[axis]/codesPerBlock+1)})
 		}
 	}
 	if len(g.long) == 0 {
@@ -87,24 +87,30 @@ func grown[T any](list []T, more int) []T {
 // pairing numbers the pairs of a parent and a code. Most codes, such as a
 // policy's, meet few parents, so a short chain is much quicker than a map.
 type pairing struct {
-	// first and next are numbers plus one.
-	first    []int32
+	// first and next are numbers plus one. first is by code, in blocks that are made as they are met.
+	first    []*[codesPerBlock]int32
 	links    []link
 	overflow map[[2]int32]int32
 }
+
+const codesPerBlock = 1 << 12
 
 type link struct{ parent, next int32 }
 
 func (p *pairing) number(parent int32, code int64) int32 {
 	const longestChain = 12
-	length, fresh := 0, int32(len(p.links))
-	for at := p.first[code]; at != 0; at, length = p.links[at-1].next, length+1 {
+	block := &p.first[uint64(code)/codesPerBlock]
+	if *block == nil {
+		*block = new([codesPerBlock]int32)
+	}
+	first, length, fresh := &(*block)[uint64(code)%codesPerBlock], 0, int32(len(p.links))
+	for at := *first; at != 0; at, length = p.links[at-1].next, length+1 {
 		if p.links[at-1].parent == parent {
 			return at - 1
 		}
 	}
 	if length < longestChain {
-		p.links, p.first[code] = append(grown(p.links, 1), link{parent, p.first[code]}), fresh+1
+		p.links, *first = append(grown(p.links, 1), link{parent, *first}), fresh+1
 		return fresh
 	}
 	pair := [2]int32{parent, int32(code)}

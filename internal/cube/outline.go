@@ -2,6 +2,7 @@ package cube
 
 import (
 	"cmp"
+	"context"
 	"strings"
 
 	"github.com/vigie-pricing/vigie/internal/top"
@@ -61,4 +62,37 @@ func (v *View) Starts(visit func(product string, day schemas.Date, intervals int
 			}
 		}
 	}
+}
+
+// Reported is the claims of a product that were reported on one day.
+type Reported struct {
+	Product string
+	// Last is the last day on which any was reported or valued.
+	Day, Last schemas.Date
+	// ValuedLate are those of the Claims that were first valued over some days after their report.
+	Claims, ValuedLate int64
+}
+
+// Reports counts claims by product and by the day of their report.
+func (v *View) Reports(ctx context.Context, lateDays int64) ([]Reported, error) {
+	s, t := v.newScan(ctx, &Query{Period: v.cube.days}), &v.cube.claims
+	var found []Reported
+	var products, days, lasts, unvalued vector
+	places := map[int64]int{}
+	for b := range s.claimBatches() {
+		products.read(t.column("product"), b)
+		lasts.read(t.last, b)
+		unvalued.read(t.unvaluedDays, b)
+		for i, day := range days.read(t.reported, b) {
+			key := products[i]<<32 + day
+			at, known := places[key]
+			if !known {
+				at, found = len(found), append(found, Reported{Product: s.levels("product").text(products[i]), Day: schemas.Date(day), Last: schemas.Date(day)})
+				places[key] = at
+			}
+			r := &found[at]
+			r.Last, r.Claims, r.ValuedLate = max(r.Last, schemas.Date(lasts[i])), r.Claims+1, r.ValuedLate+flag(unvalued[i] > lateDays)
+		}
+	}
+	return found, ctx.Err()
 }

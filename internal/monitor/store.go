@@ -24,11 +24,21 @@ const (
 	quietEndsBatch = 10 * time.Millisecond
 )
 
+// An insert costs about as much for ten records as for a thousand. In a steady flow, one after another would
+// take all the CPU that is left, so a batch that follows a large one gathers for longer than that took to write.
+const (
+	leastFlowRecords = 256
+	restOverWrite    = 2
+	longestRest      = 600 * time.Millisecond
+)
+
 func (s *Service) store(ctx context.Context, client *kgo.Client, storeID string) error {
-	for {
-		batch, count, err := s.gather(ctx, client)
-		if err == nil && count > 0 {
-			err = s.Warehouse.Write(ctx, storeID, batch)
+	for restUntil := time.Now(); ; {
+		batch, count, err := s.gather(ctx, client, restUntil)
+		if start := time.Now(); err == nil && count > 0 {
+			if err = s.Warehouse.Write(ctx, storeID, batch); count >= leastFlowRecords {
+				restUntil = time.Now().Add(min(restOverWrite*time.Since(start), longestRest))
+			}
 		}
 		for _, span := range s.spans {
 			span.End(err)
@@ -45,7 +55,7 @@ func (s *Service) store(ctx context.Context, client *kgo.Client, storeID string)
 	}
 }
 
-func (s *Service) gather(ctx context.Context, client *kgo.Client) (batch *warehouse.Batch, count int, err error) {
+func (s *Service) gather(ctx context.Context, client *kgo.Client, restUntil time.Time) (batch *warehouse.Batch, count int, err error) {
 	batch = &warehouse.Batch{Progress: map[cluster.Partition]*warehouse.Position{}}
 	fetches, start, size := client.PollFetches(ctx), time.Now(), 0
 	for {
@@ -61,10 +71,11 @@ func (s *Service) gather(ctx context.Context, client *kgo.Client) (batch *wareho
 			}
 			count, size = count+1, size+len(record.Value)
 		}
-		if fetches.Empty() || size >= maxBatchBytes || time.Since(start) >= maxBatchAge {
+		rest := time.Until(restUntil)
+		if size >= maxBatchBytes || rest <= 0 && (fetches.Empty() || time.Since(start) >= maxBatchAge) {
 			return batch, count, nil
 		}
-		briefly, cancel := context.WithTimeout(ctx, quietEndsBatch)
+		briefly, cancel := context.WithTimeout(ctx, max(rest, quietEndsBatch))
 		fetches = client.PollFetches(briefly)
 		cancel()
 	}

@@ -76,6 +76,8 @@ func (h *history) check() error {
 	want := h.states[h.Mark()]
 	for number := range names {
 		name := nameOf(number)
+		h.noteRead(slowRead)
+		h.Prefetch(name.Hash)
 		page, err := h.Read(name)
 		if content, stored := want[name]; err != nil {
 			return err

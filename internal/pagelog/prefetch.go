@@ -1,6 +1,11 @@
 package pagelog
 
-import "time"
+import (
+	"bufio"
+	"io"
+	"math"
+	"time"
+)
 
 // A page that the system no longer caches takes a hundred times longer to read, and a writer reads one at
 // a time. Announcing pages lets the disk fetch many at once. It costs a system call each, so it is
@@ -48,5 +53,14 @@ func (l *Log) prefetch(places []place) {
 	for _, p := range places {
 		s := l.segmentOf(p)
 		willNeed(s.file, p.at-s.base, int64(p.bytes))
+	}
+}
+
+// warm reads a segment in the background, so that tidying it does not hold the writer up.
+func (l *Log) warm(s *segment) {
+	if l.Cold() && !s.warmed {
+		s.warmed = true
+		whole := bufio.NewReaderSize(io.NewSectionReader(s.file, 0, s.end-s.base), bufferBytes)
+		go whole.Discard(math.MaxInt) //nolint:errcheck // it ends with the file, or once that is closed
 	}
 }

@@ -15,6 +15,8 @@ import (
 type segment struct {
 	file      *os.File
 	base, end int64
+	// warmed says that it has been read ahead of its tidying.
+	warmed bool
 }
 
 // Extension ends the name of each file of a log.
@@ -26,7 +28,7 @@ func (l *Log) openSegment(base int64, flags int) (*segment, error) {
 		return nil, err
 	}
 	size, err := file.Seek(0, io.SeekEnd)
-	l.segments = append(l.segments, &segment{file, base, base + size})
+	l.segments = append(l.segments, &segment{file: file, base: base, end: base + size})
 	return l.last(), err
 }
 

@@ -124,5 +124,8 @@ func (l *Log) tidy(writtenBytes int64) error {
 			return err
 		}
 	}
+	if wasteful() {
+		l.warm(l.segments[0])
+	}
 	return nil
 }

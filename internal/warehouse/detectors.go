@@ -72,12 +72,10 @@ func (w *Warehouse) Extents(ctx context.Context, until schemas.Date) (map[string
 		if err != nil {
 			return none, err
 		}
-		return none, r.claims(ctx, cube.ClaimChoice{Period: allDays}, func(_ string, c *schemas.Claim) {
-			if c.Reported < until && c.Product != "" {
-				if e := add(c.Product, c.Reported, Volume{Claims: 1}); c.Valuations[0].Valued-c.Reported > extractDays {
-					e.valuedLate++
-				}
-				lastClaim = max(lastClaim, c.Reported, c.Valuations[len(c.Valuations)-1].Valued)
+		return none, r.reports(ctx, func(c cube.Reported) {
+			if c.Day < until && c.Product != "" {
+				add(c.Product, c.Day, Volume{Claims: c.Claims}).valuedLate += c.ValuedLate
+				lastClaim = max(lastClaim, c.Last)
 			}
 		})
 	})
@@ -103,6 +101,27 @@ func (r reader) starts(ctx context.Context, visit func(product string, day schem
 		var intervals int64
 		err := rows.Scan(&product, &day, &intervals)
 		visit(product, schemas.DateOf(day), intervals)
+		return err
+	})
+}
+
+// reports is [cube.View.Reports] from either source.
+func (r reader) reports(ctx context.Context, visit func(cube.Reported)) error {
+	if r.view != nil {
+		days, err := r.view.Reports(ctx, extractDays)
+		for _, day := range days {
+			visit(day)
+		}
+		return err
+	}
+	query := fmt.Sprintf(`SELECT product, reported, max(greatest(reported, valued[-1])), toInt64(count()), toInt64(countIf(valued[1] > reported + %d))
+		FROM claims FINAL WHERE NOT deleted GROUP BY product, reported`, extractDays)
+	return r.each(ctx, query, func(rows driver.Rows) error {
+		var c cube.Reported
+		var day, last time.Time
+		err := rows.Scan(&c.Product, &day, &last, &c.Claims, &c.ValuedLate)
+		c.Day, c.Last = schemas.DateOf(day), schemas.DateOf(last)
+		visit(c)
 		return err
 	})
 }
