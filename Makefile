@@ -46,7 +46,7 @@ fuzz: ## Every fuzz target, for FUZZ_TIME each
 
 bench: build ## All the benchmarks, on Apache Kafka, in about an hour. Needs a JDK and Maven. See docs/performance.md
 	go build -o bin/ ./bench
-	scripts/kafka run sh -ec 'for name in pricer history recovery pipeline quotes fleets load; do bin/bench $$name; echo; done'
+	scripts/kafka run sh -ec 'for name in pipeline pricer history recovery quotes fleets load; do bin/bench $$name; echo; done'
 	bin/bench reinsurance
 	bin/bench monitor --dir bin/large-book
 	bin/bench dashboard --dir bin/large-book
