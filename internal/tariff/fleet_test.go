@@ -1,9 +1,11 @@
 package tariff_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
+	"github.com/vigie-pricing/vigie/internal/tariff"
 	"github.com/vigie-pricing/vigie/schemas"
 )
 
@@ -14,6 +16,12 @@ func TestFlatRatesAndPooling(t *testing.T) {
 `
 	// 0.04 x 1,950 x 0.9, which no large loss touches, and 2 x 0.12 x 1,500 x 1.25.
 	equal(t, "in 2024", outcome(must(compile(covers)), risk()), "520.20")
+	var shown []tariff.Choice
+	van := must(compile(covers))
+	for _, component := range explain(van, published(van, risk(), held("c", 0, 0))).Covers[0].Components {
+		shown = append(shown, component.Severity.Factors...)
+	}
+	equal(t, "explained", fmt.Sprint(shown), "[{liability_share 0.9 irsa 0.9} {pooling 1.25 1.25 1.25}]")
 	straddling := risk()
 	straddling.Term = schemas.Period{From: day("2026-07-02"), To: day("2027-07-02")}
 	// 183 days at 2,030 and 182 at 2,395 make 2,212.

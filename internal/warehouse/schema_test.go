@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/vigie-pricing/vigie/internal/cluster"
 	"github.com/vigie-pricing/vigie/internal/embedded"
 )
 
@@ -15,18 +16,35 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-// The embedded engine cannot join a cluster, but it has the server's parser.
-func TestAClusterGetsOnlyReplicatedTables(t *testing.T) {
+// openBare gives a database with none of Vigie's tables.
+func openBare(t *testing.T, clusterName string) *Warehouse {
+	t.Helper()
 	engine, err := embedded.StartEngine(t.Context(), embedded.EngineOptions{Dir: t.TempDir(), Library: os.Getenv("VIGIE_CHDB_LIBRARY")})
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer engine.Close()
-	w, err := Open(Config{DSN: strings.TrimSuffix(engine.DSN(), "/vigie") + "/system", Cluster: "our `cluster`"}, 1)
+	t.Cleanup(func() { _ = engine.Close() })
+	w, err := Open(Config{DSN: strings.TrimSuffix(engine.DSN(), "/vigie") + "/system", Cluster: clusterName}, 1)
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer w.Close()
+	t.Cleanup(func() { _ = w.Close() })
+	return w
+}
+
+func TestAQueryBeforeTheTablesIsToldApart(t *testing.T) {
+	w := openBare(t, "")
+	if _, err := w.Progress(t.Context(), new(cluster.Cluster)); !IsUnprepared(err) {
+		t.Errorf("with no table: %v", err)
+	}
+	if err := w.conn.Exec(t.Context(), "SELECT nothing"); err == nil || IsUnprepared(err) {
+		t.Errorf("with no column: %v", err)
+	}
+}
+
+// The embedded engine cannot join a cluster, but it has the server's parser.
+func TestAClusterGetsOnlyReplicatedTables(t *testing.T) {
+	w := openBare(t, "our `cluster`")
 	statements := []string{w.creation()}
 	files, _ := fs.Glob(migrations, "migrations/*.sql")
 	for _, file := range files {
