@@ -35,10 +35,28 @@ type watcher struct {
 	doneRecords int64
 	doneOn      schemas.Date
 	previous    map[string]*warehouse.Extent
+	// restUntil follows a pass over a large book, and holds unless someone awaits the next.
+	restUntil time.Time
+}
+
+// restAfter keeps passes over a large book from slowing its reports: the detectors count in days.
+func restAfter(pass time.Duration, extents map[string]*warehouse.Extent) time.Duration {
+	const largeIntervals, restOverWork, longestRest = 1_000_000, 30, time.Minute
+	var intervals int64
+	for _, extent := range extents {
+		intervals += extent.Before(schemas.LastDate).Intervals
+	}
+	if intervals < largeIntervals {
+		return 0
+	}
+	return min(restOverWork*pass, longestRest)
 }
 
 func (w *watcher) step(ctx context.Context, s *Service) (pause time.Duration, err error) {
 	const leastPause, longestPause, pauseOverWork = 500 * time.Millisecond, 10 * time.Minute, 20
+	if time.Now().Before(w.restUntil) && s.awaiting.Load() == 0 {
+		return leastPause, nil
+	}
 	records, settled, err := s.visibleRecords(ctx)
 	today := schemas.DateOf(time.Now())
 	if err != nil || !settled || records == w.doneRecords && today == w.doneOn {
@@ -58,15 +76,15 @@ func (w *watcher) step(ctx context.Context, s *Service) (pause time.Duration, er
 		return min(pause, 10*leastPause), nil
 	}
 	if err = s.pass(ctx, extents, today); err == nil {
-		start = time.Now()
+		checking := time.Now()
 		err = errors.Join(s.checkFleets(ctx, today), s.followTreaties(ctx, today))
-		pause = min(max(pause, 4*time.Since(start)), longestPause)
+		pause = min(max(pause, 4*time.Since(checking)), longestPause)
 	}
 	if err == nil {
 		err = s.Monitor.Warehouse.SaveDetected(ctx, records)
 	}
 	if err == nil {
-		w.doneRecords, w.doneOn = records, today
+		w.doneRecords, w.doneOn, w.restUntil = records, today, time.Now().Add(restAfter(time.Since(start), extents))
 	}
 	return pause, err
 }
@@ -88,6 +106,8 @@ func (s *Service) visibleRecords(ctx context.Context) (records int64, settled bo
 
 // Await returns once the detectors have taken into account all that the topics hold now.
 func (s *Service) Await(ctx context.Context) error {
+	s.awaiting.Add(1)
+	defer s.awaiting.Add(-1)
 	if err := s.Monitor.AwaitAll(ctx); err != nil {
 		return err
 	}

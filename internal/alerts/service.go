@@ -12,6 +12,7 @@ import (
 	"log/slog"
 	"net/url"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -45,6 +46,8 @@ type Service struct {
 
 	board    board
 	monitors monitorCache
+	// awaiting counts the callers of Await.
+	awaiting atomic.Int32
 }
 
 // Ready is always true: alerts are as fresh as the monitor's database.

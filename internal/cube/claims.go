@@ -90,14 +90,17 @@ type ClaimChoice struct {
 	Since schemas.Date
 	// Names are those whose values are wanted, as the claim's Attributes, in this order.
 	Names []string
+	// Unnamed says that the ids of the policy and of the claim may be left out, which is quicker.
+	Unnamed bool
 }
 
 // Claims visits some claims. Of the rest of a claim's profile only the product is given. visit must not keep the pointer.
 func (v *View) Claims(ctx context.Context, choice ClaimChoice, visit func(policyID string, claim *schemas.Claim)) error {
 	s, t := v.newScan(ctx, &Query{Period: choice.Period, Earned: true, Where: choice.Where}), &v.cube.claims
-	var keys, products, reported, standings, unpriced vector
+	var keys, products, covers, reported, standings, unpriced vector
 	var claim schemas.Claim
-	productNames, levels := s.levels("product"), make([]*dictionary, len(choice.Names))
+	var policyID, rest string
+	productNames, coverNames, levels := s.levels("product").frozen(), s.levels("cover").frozen(), make([]*dictionary, len(choice.Names))
 	for i, name := range choice.Names {
 		levels[i], claim.Attributes = s.levels(name), append(claim.Attributes, schemas.Attribute{Name: name})
 	}
@@ -108,13 +111,16 @@ func (v *View) Claims(ctx context.Context, choice ClaimChoice, visit func(policy
 		}
 		keys.read(t.key, b)
 		products.read(t.column("product"), b)
+		covers.read(t.column("cover"), b)
 		reported.read(t.reported, b)
 		standings.read(t.standing, b)
 		unpriced.read(t.unpriced, b)
 		codes := s.readAll(b, choice.Names)
 		for i := range b.rows {
-			policyID, rest, _ := strings.Cut(t.keys.text(keys[i]), "\x00")
-			claim.ClaimID, claim.Cover, _ = strings.Cut(rest, "\x00")
+			if claim.Cover = coverNames.text(covers[i]); !choice.Unnamed {
+				policyID, rest, _ = strings.Cut(t.keys.text(keys[i]), "\x00")
+				claim.ClaimID, _, _ = strings.Cut(rest, "\x00")
+			}
 			claim.Product, claim.Standing, claim.Unpriced = productNames.text(products[i]), schemas.Standing(standings[i]), unpriced[i] != 0
 			claim.Occurred, claim.Reported, claim.Valuations = t.periods[b.row(i)].From, schemas.Date(reported[i]), t.valuations[b.row(i)]
 			for n := range levels {

@@ -150,7 +150,12 @@ func ofPolicies(sum measure.Sum) bool { return policySums[sum] != nil }
 // addPolicies adds up within each policy, and then over policies.
 func (s *scan) addPolicies(into *totals, days schemas.Period) {
 	if len(into.cells) > 0 && len(into.cells) <= groupBits && !slices.ContainsFunc(s.Sums, func(sum measure.Sum) bool { return ofPolicies(sum) && sum != measure.Policies }) {
-		s.countPolicies(into, days)
+		// With a byte each, a million policies stay in the processor's cache.
+		if len(into.cells) <= 8 {
+			countPolicies[uint8](s, into, days)
+		} else {
+			countPolicies[uint32](s, into, days)
+		}
 		return
 	}
 	names := s.By
@@ -206,12 +211,12 @@ func (s *scan) addPolicies(into *totals, days schemas.Period) {
 const groupBits = 32
 
 // countPolicies needs no sum for each policy, only a bit for each of a few groups.
-func (s *scan) countPolicies(into *totals, days schemas.Period) {
-	met := make([]uint32, s.levels("policy_id").size())
+func countPolicies[Bits uint8 | uint32](s *scan, into *totals, days schemas.Period) {
+	met := make([]Bits, s.levels("policy_id").size())
 	var firsts vector
 	for p := range s.passes(days, into.grouper, s.By) {
 		for i, policy := range firsts.read(p.column("policy_id"), p.batch) {
-			bit := uint32(p.units[i]) << p.groups[i]
+			bit := Bits(p.units[i]) << p.groups[i]
 			firsts[i], met[policy] = flag(bit&^met[policy] != 0), met[policy]|bit
 		}
 		into.add(lane{sum: measure.Policies}, p.groups, firsts[:], nil)

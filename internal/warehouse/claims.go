@@ -58,8 +58,9 @@ func (r reader) claims(ctx context.Context, choice cube.ClaimChoice, visit func(
 	})
 }
 
+// coveredClaims may lack their ids.
 func (r reader) coveredClaims(ctx context.Context, asOf schemas.Date, where []Filter, visit func(*schemas.Claim)) error {
-	return r.claims(ctx, cube.ClaimChoice{Period: schemas.Period{From: schemas.FirstDate, To: asOf + 1}, Where: where}, func(_ string, claim *schemas.Claim) {
+	return r.claims(ctx, cube.ClaimChoice{Period: schemas.Period{From: schemas.FirstDate, To: asOf + 1}, Where: where, Unnamed: true}, func(_ string, claim *schemas.Claim) {
 		if claim.Standing != schemas.Uncovered {
 			visit(claim)
 		}
