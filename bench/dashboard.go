@@ -19,7 +19,7 @@ import (
 
 type dashboardBench struct {
 	LargeBook
-	Visits int    `default:"20" help:"Of each page, with settings drawn at random."`
+	Visits int    `default:"40" help:"Of each page, with settings drawn at random."`
 	Rate   int    `default:"20" help:"Events a second meanwhile."`
 	Only   string `placeholder:"TEXT" help:"Only the pages whose name holds it."`
 	Slow   bool   `help:"List each visit of over a second."`
